@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lzscan/lzscan/internal/seqmatch"
+	"github.com/lzscan/lzscan/internal/match/seqmatch"
 	"github.com/lzscan/lzscan/query"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // slow is the time from which a command is run only three times.

@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lzscan/lzscan/internal/unpack"
+	"github.com/lzscan/lzscan/internal/tools/unpack"
 )
 
 // Where Debian puts its data.

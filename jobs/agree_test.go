@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/volume"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/pipeline"
 	"github.com/lzscan/lzscan/query"
@@ -68,7 +68,7 @@ func TestAnswersDoNotDependOnHowSourcesAreStored(t *testing.T) {
 func TestAnswersCrossLZWBlocksAndChunksOfFiles(t *testing.T) {
 	for _, w := range workloads {
 		dir, unit := t.TempDir(), w.source(rand.New(rand.NewPCG(2, 2)), 40)
-		files := []string{write(t, filepath.Join(dir, "large"), strings.Repeat(unit, volume.LZWBlockLen*5/4/len(unit))),
+		files := []string{write(t, filepath.Join(dir, "large"), strings.Repeat(unit, shardfile.LZWBlockLen*5/4/len(unit))),
 			write(t, filepath.Join(dir, "small"), unit)}
 		corpus := filepath.Join(dir, "corpus")
 		pack(t, options{Corpus: corpus, Codec: shard.LZW}, files...)

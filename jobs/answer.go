@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/lzscan/lzscan/internal/drive"
-	"github.com/lzscan/lzscan/internal/report"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/output/report"
+	"github.com/lzscan/lzscan/internal/search/executor"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -68,7 +68,7 @@ func (r *run) answer(ctx context.Context) (page *report.Page, err error) {
 }
 
 func (a *asked) addOwn(ctx context.Context, v *views) error {
-	q, format := drive.Question{Windows: a.Windows}, query.TSV
+	q, format := executor.Question{Windows: a.Windows}, query.TSV
 	if a.Search != nil {
 		files := slices.Clone(a.PatternFiles)
 		for i, file := range files {
@@ -99,7 +99,7 @@ func (a *asked) variant(v *views, set func(*query.Search)) *view {
 	s = query.Search{Patterns: s.Patterns, K: s.K, Hamming: s.Hamming, Engine: s.Engine, Strand: s.Strand, AllEnds: s.AllEnds,
 		IgnoreCase: s.IgnoreCase, Regexp: s.Regexp, Word: s.Word, Line: s.Line, Invert: s.Invert}
 	set(&s)
-	return v.add(a.Query, drive.Question{Search: &s})
+	return v.add(a.Query, executor.Question{Search: &s})
 }
 
 func (a *asked) addTotals(v *views) {
@@ -107,7 +107,7 @@ func (a *asked) addTotals(v *views) {
 	case a.Windows != nil:
 		w := *a.Windows
 		w.List, w.PerRecord, w.Format = false, false, ""
-		a.totals = v.add(a.Query, drive.Question{Windows: &w})
+		a.totals = v.add(a.Query, executor.Question{Windows: &w})
 	case v.manifest.Kind == shard.Seq:
 		a.totals = a.variant(v, func(s *query.Search) { s.Summary = true })
 	default:

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/inspect"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/store/storetest"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/internal/storage/store/storetest"
+	"github.com/lzscan/lzscan/internal/tools/inspect"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/shard"
 )

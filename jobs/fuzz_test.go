@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/container"
+	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/shard"
 )

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/container"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/unpack"
+	"github.com/lzscan/lzscan/internal/storage/container"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/internal/tools/unpack"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/shard"
 )

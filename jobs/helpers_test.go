@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lzscan/lzscan/internal/inspect"
-	"github.com/lzscan/lzscan/internal/par"
-	"github.com/lzscan/lzscan/internal/unpack"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/tools/inspect"
+	"github.com/lzscan/lzscan/internal/tools/unpack"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"

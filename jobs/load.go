@@ -14,10 +14,10 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/lzscan/lzscan/internal/base/usertext"
+	"github.com/lzscan/lzscan/internal/base/yamlkeys"
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/size"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/yamlkeys"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -62,7 +62,7 @@ func parse(data []byte) (*File, error) {
 			"codec": yamlkeys.Value(&f.Pack.Codec),
 			"terms": yamlkeys.Value(&f.Pack.Terms),
 			"shard-size": yamlkeys.Text(func(text string) (err error) {
-				f.Pack.ShardSize, err = size.Parse(text)
+				f.Pack.ShardSize, err = usertext.ParseSize(text)
 				return err
 			}),
 		}.Read,

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // resolve returns where a path of the job file leads. f.Dir must be absolute.

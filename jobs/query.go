@@ -11,8 +11,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/patterns"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/input/patternfile"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/pipeline"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
@@ -52,12 +52,12 @@ func (j Search) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
 
 // withPatterns adds the patterns in files to q.
 func withPatterns(ctx context.Context, q query.Search, files []string, kind shard.Kind, stdin io.Reader) (query.Search, error) {
-	parse := patterns.Lines
+	parse := patternfile.Lines
 	if kind == shard.Seq {
-		parse = patterns.Sequences
+		parse = patternfile.Sequences
 	}
 	for _, file := range files {
-		data, err := patterns.Load(ctx, file, input.NewStdin(stdin))
+		data, err := patternfile.Load(ctx, file, input.NewStdin(stdin))
 		if err != nil {
 			return q, err
 		}

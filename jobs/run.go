@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 	"github.com/lzscan/lzscan/transforms"
 )

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/query"
 )

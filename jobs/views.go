@@ -10,9 +10,9 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/lzscan/lzscan/internal/drive"
-	"github.com/lzscan/lzscan/internal/report"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/output/report"
+	"github.com/lzscan/lzscan/internal/search/executor"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/pipeline"
 	"github.com/lzscan/lzscan/transforms"
 )
@@ -20,7 +20,7 @@ import (
 // A view is one question that a run asks: a job's own, or one that the report or
 // an alert needs. It is answered twice, on all data and on the new.
 type view struct {
-	drive.Question
+	executor.Question
 	owner   *Query
 	output  transforms.Output
 	outcome transforms.Outcome
@@ -34,7 +34,7 @@ type views struct {
 	waiting []*view
 }
 
-func (v *views) add(owner *Query, q drive.Question) *view {
+func (v *views) add(owner *Query, q executor.Question) *view {
 	sum := q.Sum()
 	if v.bySum[sum] == nil {
 		path := store.Join(v.scratch, sum)
@@ -104,6 +104,6 @@ func (v *views) tidy(ctx context.Context, complete bool) {
 	root := store.Join(v.env.Pipeline.Work, "queries")
 	_ = store.RemoveIf(ctx, root, func(path string) bool {
 		sum, file, _ := strings.Cut(filepath.ToSlash(path[len(root)+1:]), "/")
-		return v.bySum[sum] == nil && strings.HasSuffix(file, drive.PartSuffix)
+		return v.bySum[sum] == nil && strings.HasSuffix(file, executor.SpoolSuffix)
 	})
 }

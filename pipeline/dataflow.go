@@ -20,7 +20,7 @@ import (
 	df "google.golang.org/api/dataflow/v1b3"
 	"google.golang.org/api/option"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	_ "github.com/lzscan/lzscan/shard/gcs" // for staging
 )
 

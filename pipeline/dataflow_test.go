@@ -18,8 +18,8 @@ import (
 	df "google.golang.org/api/dataflow/v1b3"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/pipeline"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/transforms"

@@ -10,7 +10,7 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/transforms"
 )
 

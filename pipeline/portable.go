@@ -21,7 +21,7 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // answerTime is how long a job server has to show that it is there.

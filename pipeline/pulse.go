@@ -8,7 +8,7 @@ import (
 
 	"github.com/googleapis/gax-go/v2"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // If Prism sees a worker's process end before it sees its connection close, or

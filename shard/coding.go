@@ -7,8 +7,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/lzscan/lzscan/internal/container"
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/storage/container"
 )
 
 // The sections of a manifest. Each item in them stands behind its length, so

@@ -12,9 +12,9 @@ import (
 	"fmt"
 	"io/fs"
 
-	"github.com/lzscan/lzscan/internal/container"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/storage/container"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // ManifestName is the manifest's name inside its corpus.

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/container"
+	"github.com/lzscan/lzscan/internal/storage/container"
 )
 
 func sampleManifest() *Manifest {

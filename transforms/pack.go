@@ -9,9 +9,9 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/corpus/pack"
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/pack"
-	"github.com/lzscan/lzscan/internal/par"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -41,7 +41,7 @@ type Packing struct {
 	// manifest is stored.
 	Committed beam.PCollection
 
-	ticket ticket
+	jobRef jobRef
 	plan   *pack.Plan
 }
 
@@ -67,7 +67,7 @@ func Pack(ctx context.Context, s beam.Scope, inputs []string, o PackOptions, p P
 			return nil, err
 		}
 	}
-	env := &pack.Env{Pool: par.New(p.Threads), Stdin: input.NewStdin(o.Stdin)}
+	env := &pack.Env{Cores: par.New(p.Threads), Stdin: input.NewStdin(o.Stdin)}
 	plan, err := pack.Split(ctx, env, inputs, o.internal())
 	if err != nil {
 		return nil, err
@@ -85,7 +85,7 @@ func Compact(ctx context.Context, s beam.Scope, o PackOptions, p Params) (*Packi
 	if err != nil {
 		return nil, err
 	}
-	return write(ctx, s.Scope("lzscan.Compact"), plan, &pack.Env{Pool: par.New(p.Threads)}, p)
+	return write(ctx, s.Scope("lzscan.Compact"), plan, &pack.Env{Cores: par.New(p.Threads)}, p)
 }
 
 // A packOrder is a plan as it is stored for workers.
@@ -102,7 +102,7 @@ type packJob struct {
 }
 
 func write(ctx context.Context, s beam.Scope, plan *pack.Plan, env *pack.Env, p Params) (*Packing, error) {
-	ticket, err := newTicket(p)
+	jobRef, err := newJobRef(p)
 	if err != nil {
 		return nil, err
 	}
@@ -114,23 +114,23 @@ func write(ctx context.Context, s beam.Scope, plan *pack.Plan, env *pack.Env, p 
 	}
 	if p.Local != nil {
 		env.Warn, env.Progress = p.Local.hooks(plan.Weight())
-		ticket.session().pack = &packJob{Plan: plan, env: *env, gate: newGate(env.Pool)}
-	} else if err := put(ctx, ticket, recordJob, packOrder{Plan: plan, Threads: p.Threads}); err != nil {
+		jobRef.session().pack = &packJob{Plan: plan, env: *env, gate: newGate(env.Cores)}
+	} else if err := put(ctx, jobRef, recordJob, packOrder{Plan: plan, Threads: p.Threads}); err != nil {
 		return nil, err
 	}
-	results := beam.ParDo(s.Scope("Compress"), &compressFn{Ticket: ticket}, split(s, p, len(plan.Tasks), 1))
+	results := beam.ParDo(s.Scope("Compress"), &compressFn{Ref: jobRef}, split(s, p, len(plan.Tasks), 1))
 	s = s.Scope("Commit")
-	return &Packing{Committed: beam.ParDo(s, &commitFn{Ticket: ticket}, beam.GroupByKey(s, results)), ticket: ticket, plan: plan}, nil
+	return &Packing{Committed: beam.ParDo(s, &commitFn{Ref: jobRef}, beam.GroupByKey(s, results)), jobRef: jobRef, plan: plan}, nil
 }
 
 // Finish releases the packing once its pipeline has ended with runErr. It returns
 // the summary or, in place of runErr, its plain cause. Without [Params.Work], it
 // deletes what a failed pipeline wrote.
 func (p *Packing) Finish(ctx context.Context, runErr error) (summary PackSummary, err error) {
-	err = p.ticket.finish(ctx, runErr, func() (err error) {
-		if !p.ticket.Local {
-			summary, err = get[PackSummary](ctx, p.ticket, recordResult)
-		} else if job := p.ticket.session().pack; job == nil || job.summary == nil {
+	err = p.jobRef.finish(ctx, runErr, func() (err error) {
+		if !p.jobRef.Local {
+			summary, err = get[PackSummary](ctx, p.jobRef, recordResult)
+		} else if job := p.jobRef.session().pack; job == nil || job.summary == nil {
 			err = errors.New("the pack has not run in this process: Params.Local needs the direct runner")
 		} else {
 			summary = *job.summary
@@ -146,7 +146,7 @@ func (p *Packing) Finish(ctx context.Context, runErr error) (summary PackSummary
 }
 
 // packJob returns the job, which a worker loads once.
-func (t ticket) packJob(ctx context.Context) (*packJob, error) {
+func (t jobRef) packJob(ctx context.Context) (*packJob, error) {
 	s := t.session()
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -155,8 +155,8 @@ func (t ticket) packJob(ctx context.Context) (*packJob, error) {
 		if err != nil {
 			return nil, err
 		}
-		pool := par.New(o.Threads)
-		s.pack = &packJob{Plan: o.Plan, env: pack.Env{Pool: pool}, gate: newGate(pool)}
+		cores := par.New(o.Threads)
+		s.pack = &packJob{Plan: o.Plan, env: pack.Env{Cores: cores}, gate: newGate(cores)}
 	}
 	return s.pack, nil
 }
@@ -168,12 +168,12 @@ func init() {
 
 // compressFn writes the shards of a batch of tasks. It emits the result of each,
 // and an empty element, so that even a plan without tasks is committed.
-type compressFn struct{ Ticket ticket }
+type compressFn struct{ Ref jobRef }
 
 func (f *compressFn) ProcessElement(ctx context.Context, b batch, emit func(int, []byte)) error {
 	encoded := [][]byte{{}}
-	err := f.Ticket.do(ctx, func(ctx context.Context) error {
-		job, err := f.Ticket.packJob(ctx)
+	err := f.Ref.do(ctx, func(ctx context.Context) error {
+		job, err := f.Ref.packJob(ctx)
 		if err != nil {
 			return err
 		}
@@ -195,11 +195,11 @@ func (f *compressFn) ProcessElement(ctx context.Context, b batch, emit func(int,
 }
 
 // commitFn stores the manifest.
-type commitFn struct{ Ticket ticket }
+type commitFn struct{ Ref jobRef }
 
 func (f *commitFn) ProcessElement(ctx context.Context, _ int, encoded func(*[]byte) bool, emit func(string)) error {
-	return f.Ticket.do(ctx, func(ctx context.Context) error {
-		job, err := f.Ticket.packJob(ctx)
+	return f.Ref.do(ctx, func(ctx context.Context) error {
+		job, err := f.Ref.packJob(ctx)
 		if err == nil {
 			err = f.commit(ctx, job, encoded)
 		}
@@ -226,9 +226,9 @@ func (f *commitFn) commit(ctx context.Context, job *packJob, encoded func(*[]byt
 		return err
 	}
 	summary := PackSummary(done)
-	if f.Ticket.Local {
+	if f.Ref.Local {
 		job.summary = &summary
 		return nil
 	}
-	return put(ctx, f.Ticket, recordResult, summary)
+	return put(ctx, f.Ref, recordResult, summary)
 }

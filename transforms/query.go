@@ -9,10 +9,10 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/lzscan/lzscan/internal/drive"
-	"github.com/lzscan/lzscan/internal/par"
-	"github.com/lzscan/lzscan/internal/plan"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/search/executor"
+	"github.com/lzscan/lzscan/internal/search/plan"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -40,7 +40,7 @@ type Answer struct {
 	// It is empty if the answer went elsewhere.
 	Lines beam.PCollection
 
-	ticket ticket
+	jobRef jobRef
 	temp   string
 }
 
@@ -57,27 +57,27 @@ type Outcome struct {
 
 // Search adds a search to the pipeline of s.
 func Search(ctx context.Context, s beam.Scope, t *Targets, q query.Search, out Output, p Params) (*Answer, error) {
-	return ask(ctx, s.Scope("lzscan.Search"), t, drive.Question{Search: &q}, out, p)
+	return ask(ctx, s.Scope("lzscan.Search"), t, executor.Question{Search: &q}, out, p)
 }
 
 // Windows adds a count of windows, or of event sequences, to the pipeline of s.
 func Windows(ctx context.Context, s beam.Scope, t *Targets, q query.Windows, out Output, p Params) (*Answer, error) {
-	return ask(ctx, s.Scope("lzscan.Windows"), t, drive.Question{Windows: &q}, out, p)
+	return ask(ctx, s.Scope("lzscan.Windows"), t, executor.Question{Windows: &q}, out, p)
 }
 
 // An order is a query as it is stored for workers.
 type order struct {
 	Plan     *plan.Plan
-	Question drive.Question
+	Question executor.Question
 	Output   Output
 	Threads  int
 }
 
 // A queryJob is an order, compiled.
 type queryJob struct {
-	*drive.Job
+	*executor.Job
 	Output
-	depot   drive.Depot
+	spools  executor.SpoolFolders
 	gate    gate
 	local   *Local
 	outcome *Outcome
@@ -85,14 +85,14 @@ type queryJob struct {
 	stopped error // why the stream has ended early
 }
 
-func (t ticket) compile(o order, env drive.Env) (*queryJob, error) {
-	env.Pool = par.New(o.Threads)
-	job, err := drive.New(o.Plan, o.Question, env)
-	return &queryJob{Job: job, Output: o.Output, gate: newGate(env.Pool), depot: drive.Depot{Shared: store.Join(t.Work, "parts"), Private: t.folder()}}, err
+func (t jobRef) compile(o order, env executor.Env) (*queryJob, error) {
+	env.Cores = par.New(o.Threads)
+	job, err := executor.New(o.Plan, o.Question, env)
+	return &queryJob{Job: job, Output: o.Output, gate: newGate(env.Cores), spools: executor.SpoolFolders{Shared: store.Join(t.Work, "parts"), Private: t.folder()}}, err
 }
 
 // queryJob returns the job, which a worker loads once.
-func (t ticket) queryJob(ctx context.Context) (*queryJob, error) {
+func (t jobRef) queryJob(ctx context.Context) (*queryJob, error) {
 	s := t.session()
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -103,14 +103,14 @@ func (t ticket) queryJob(ctx context.Context) (*queryJob, error) {
 	if err != nil {
 		return nil, err
 	}
-	job, err := t.compile(o, drive.Env{})
+	job, err := t.compile(o, executor.Env{})
 	if err == nil {
 		s.query = job
 	}
 	return job, err
 }
 
-func ask(ctx context.Context, s beam.Scope, targets *Targets, q drive.Question, out Output, p Params) (_ *Answer, err error) {
+func ask(ctx context.Context, s beam.Scope, targets *Targets, q executor.Question, out Output, p Params) (_ *Answer, err error) {
 	a, o := new(Answer), order{Plan: targets.plan, Question: q, Output: out, Threads: p.Threads}
 	if path, ok := o.Plan.Pipe(); ok && p.Local == nil {
 		return nil, fmt.Errorf("%s: workers cannot read a pipe: give a file, or use the direct runner", path)
@@ -130,32 +130,32 @@ func ask(ctx context.Context, s beam.Scope, targets *Targets, q drive.Question, 
 		}
 		p.Work = a.temp
 	}
-	if a.ticket, err = newTicket(p); err != nil {
+	if a.jobRef, err = newJobRef(p); err != nil {
 		return nil, err
 	}
 	var weight int64
 	for unit := range o.Plan.Units {
 		weight += o.Plan.Weight(unit)
 	}
-	env := drive.Env{Stdin: targets.stdin}
+	env := executor.Env{Stdin: targets.stdin}
 	env.Warn, env.Progress = p.Local.hooks(weight)
-	job, err := a.ticket.compile(o, env) // for workers too, so that a bad query fails here
+	job, err := a.jobRef.compile(o, env) // for workers too, so that a bad query fails here
 	if err == nil && p.Local == nil {
-		err = put(ctx, a.ticket, recordJob, o)
+		err = put(ctx, a.jobRef, recordJob, o)
 	}
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(a.temp))
 	}
 	if job.local = p.Local; p.Local != nil {
-		a.ticket.session().query = job
+		a.jobRef.session().query = job
 	}
 
 	batches := split(s, p, len(o.Plan.Units), unitsPerBatch)
 	scan, merge := s.Scope("ScanPrimary"), s.Scope("Merge")
 	if streams {
-		a.Lines = beam.ParDo(merge, &streamMergeFn{Ticket: a.ticket}, beam.ParDo(scan, &streamScanFn{Ticket: a.ticket}, batches))
+		a.Lines = beam.ParDo(merge, &streamMergeFn{Ref: a.jobRef}, beam.ParDo(scan, &streamScanFn{Ref: a.jobRef}, batches))
 	} else {
-		a.Lines = beam.ParDo(merge, &mergeFn{Ticket: a.ticket}, beam.GroupByKey(merge, beam.ParDo(scan, &scanFn{Ticket: a.ticket}, batches)))
+		a.Lines = beam.ParDo(merge, &mergeFn{Ref: a.jobRef}, beam.GroupByKey(merge, beam.ParDo(scan, &scanFn{Ref: a.jobRef}, batches)))
 	}
 	return a, nil
 }
@@ -164,10 +164,10 @@ func ask(ctx context.Context, s beam.Scope, targets *Targets, q drive.Question, 
 // the outcome or, in place of runErr, its plain cause.
 func (a *Answer) Finish(ctx context.Context, runErr error) (outcome Outcome, err error) {
 	defer func() { _ = os.RemoveAll(a.temp) }()
-	err = a.ticket.finish(ctx, runErr, func() (err error) {
-		if !a.ticket.Local {
-			outcome, err = get[Outcome](ctx, a.ticket, recordResult)
-		} else if job := a.ticket.session().query; job == nil || job.outcome == nil {
+	err = a.jobRef.finish(ctx, runErr, func() (err error) {
+		if !a.jobRef.Local {
+			outcome, err = get[Outcome](ctx, a.jobRef, recordResult)
+		} else if job := a.jobRef.session().query; job == nil || job.outcome == nil {
 			err = errors.New("the query has not run in this process: Params.Local needs the direct runner")
 		} else {
 			outcome = *job.outcome

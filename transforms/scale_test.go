@@ -15,7 +15,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/direct" //nolint:staticcheck // Prism, its successor, opens a port on every interface
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/transforms"
 )
@@ -131,7 +131,7 @@ func TestTenThousandShards(t *testing.T) {
 	_, err = packing.Finish(ctx, err)
 	must(err)
 
-	// Without a work folder the hits stream. With one they go through parts, as they
+	// Without a work folder the hits stream. With one they go through spools, as they
 	// do on remote runners; the second time, those are in the heap before it is measured.
 	for pass, work := range []string{"", "memory://b/work", "memory://b/work"} {
 		before, g := liveHeap(), &gauge{store: m}

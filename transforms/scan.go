@@ -7,8 +7,8 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/lzscan/lzscan/internal/drive"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/search/executor"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 func init() {
@@ -16,19 +16,19 @@ func init() {
 	beam.RegisterDoFn(&mergeFn{})
 }
 
-// scanFn stores the parts of a batch, and emits its tally under the one key.
-type scanFn struct{ Ticket ticket }
+// scanFn stores the spools of a batch, and emits its tally under the one key.
+type scanFn struct{ Ref jobRef }
 
 func (f *scanFn) ProcessElement(ctx context.Context, b batch, emit func(int, []byte)) error {
-	var tally drive.Tally
-	err := f.Ticket.do(ctx, func(ctx context.Context) error {
-		job, err := f.Ticket.queryJob(ctx)
+	var tally executor.Tally
+	err := f.Ref.do(ctx, func(ctx context.Context) error {
+		job, err := f.Ref.queryJob(ctx)
 		if err != nil {
 			return err
 		}
 		job.gate.enter()
 		defer job.gate.leave()
-		tally, err = job.Stage(ctx, job.depot, b.Lo, b.Hi)
+		tally, err = job.Stage(ctx, job.spools, b.Lo, b.Hi)
 		return err
 	})
 	if err == nil {
@@ -38,19 +38,19 @@ func (f *scanFn) ProcessElement(ctx context.Context, b batch, emit func(int, []b
 	return err
 }
 
-// mergeFn makes the answer from the parts, once all batches are done.
-type mergeFn struct{ Ticket ticket }
+// mergeFn makes the answer from the spools, once all batches are done.
+type mergeFn struct{ Ref jobRef }
 
 func (f *mergeFn) ProcessElement(ctx context.Context, _ int, tallies func(*[]byte) bool, emit func(string)) error {
-	var merged drive.Tally
-	err := f.Ticket.do(ctx, func(ctx context.Context) error { return f.merge(ctx, tallies, emit, &merged) })
+	var merged executor.Tally
+	err := f.Ref.do(ctx, func(ctx context.Context) error { return f.merge(ctx, tallies, emit, &merged) })
 	count(ctx, merged)
 	return err
 }
 
 // merge adds its own work to merged.
-func (f *mergeFn) merge(ctx context.Context, tallies func(*[]byte) bool, emit func(string), merged *drive.Tally) error {
-	job, err := f.Ticket.queryJob(ctx)
+func (f *mergeFn) merge(ctx context.Context, tallies func(*[]byte) bool, emit func(string), merged *executor.Tally) error {
+	job, err := f.Ref.queryJob(ctx)
 	if err != nil {
 		return err
 	}
@@ -64,7 +64,7 @@ func (f *mergeFn) merge(ctx context.Context, tallies func(*[]byte) bool, emit fu
 	}
 	merged.Add(full.Tally)
 	for data := []byte(nil); tallies(&data); {
-		tally, err := drive.ReadTally(data)
+		tally, err := executor.ReadTally(data)
 		if err != nil {
 			return err
 		}
@@ -78,24 +78,24 @@ func (f *mergeFn) merge(ctx context.Context, tallies func(*[]byte) bool, emit fu
 		}
 		outcome.FoundNew = fresh.Found
 	}
-	if f.Ticket.Local {
+	if f.Ref.Local {
 		job.outcome = outcome
-	} else if err := put(ctx, f.Ticket, recordResult, outcome); err != nil {
+	} else if err := put(ctx, f.Ref, recordResult, outcome); err != nil {
 		return err
 	}
-	_ = job.Tidy(ctx, job.depot, job.Keep) // what stays is litter, and no more
+	_ = job.Tidy(ctx, job.spools, job.Keep) // what stays is litter, and no more
 	return nil
 }
 
 // replay writes an answer to path or, if that is empty, to out.
-func (j *queryJob) replay(ctx context.Context, path string, out io.Writer, since int64) (drive.Outcome, error) {
+func (j *queryJob) replay(ctx context.Context, path string, out io.Writer, since int64) (executor.Outcome, error) {
 	if path == "" {
 		m := j.NewMerge(ctx, out, since)
-		return m.Close(m.Replay(j.depot))
+		return m.Close(m.Replay(j.spools))
 	}
 	file, err := store.Create(ctx, path, store.Condition{})
 	if err != nil {
-		return drive.Outcome{}, err
+		return executor.Outcome{}, err
 	}
 	defer file.Abort()
 	outcome, err := j.replay(ctx, "", file, since)
@@ -105,7 +105,7 @@ func (j *queryJob) replay(ctx context.Context, path string, out io.Writer, since
 	return outcome, file.Commit()
 }
 
-func outcomeOf(o drive.Outcome) *Outcome {
+func outcomeOf(o executor.Outcome) *Outcome {
 	return &Outcome{Found: o.Found, Stats: statsOf(o.Tally), Faults: o.Faults, Warnings: o.Warnings}
 }
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/lzscan/lzscan/internal/drive"
+	"github.com/lzscan/lzscan/internal/search/executor"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -31,7 +31,7 @@ type Stats struct {
 	Secondary int64 `json:"secondary"` // occurrences derived from those
 }
 
-func statsOf(t drive.Tally) Stats {
+func statsOf(t executor.Tally) Stats {
 	s := Stats{Engine: query.Auto, Engines: map[query.Engine]int64{}, TextBytes: t.TextBytes, ReadBytes: t.ReadBytes,
 		ScannedBytes: t.ScannedBytes, RebuiltBytes: t.RebuiltBytes, Files: t.Files, Shards: t.Shards,
 		ShardsSkipped: t.ShardsSkipped, ShardsReused: t.ShardsReused, Primary: t.Primary, Secondary: t.Secondary}
@@ -45,7 +45,7 @@ func statsOf(t drive.Tally) Stats {
 }
 
 // count adds t to the Beam counters.
-func count(ctx context.Context, t drive.Tally) {
+func count(ctx context.Context, t executor.Tally) {
 	for name, n := range map[string]int64{
 		"text_bytes": t.TextBytes, "read_bytes": t.ReadBytes, "scanned_bytes": t.ScannedBytes, "rebuilt_bytes": t.RebuiltBytes,
 		"files": t.Files, "shards": t.Shards, "shards_skipped": t.ShardsSkipped, "shards_reused": t.ShardsReused,

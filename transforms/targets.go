@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/plan"
+	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/shard"
 )
 

@@ -4,7 +4,7 @@
 //	Search, Windows:  Split -> ScanPrimary -> group -> Merge
 //
 // Elements are batches of descriptors and small tallies. Text never travels
-// through Beam, and hits go to part files in [Params.Work]. Every DoFn is safe to
+// through Beam, and hits go to spools in [Params.Work]. Every DoFn is safe to
 // run twice. Each transform returns a handle whose Finish method must be called
 // when the pipeline has ended.
 //
@@ -19,7 +19,7 @@ import (
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // Params say where a transform's work is done.

@@ -9,10 +9,10 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
+	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/par"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/unpack"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/internal/tools/unpack"
 )
 
 func newCat(screen *screen) *cobra.Command {
@@ -30,8 +30,8 @@ func newCat(screen *screen) *cobra.Command {
 	var threads int
 	threadsFlag(c, &threads)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		cat.Pool = par.New(threads)
-		cat.Input.Threads = cat.Pool.Threads()
+		cat.Cores = par.New(threads)
+		cat.Input.Threads = cat.Cores.Threads()
 		return store.Deliver(c.Context(), *output, screen, func(w io.Writer) error { return cat.Write(c.Context(), w, args) })
 	}
 	return c
@@ -55,7 +55,7 @@ leading / or .., and without a suffix such as .gz. A name that is taken gets a n
 		if folder.Path == "" {
 			return errors.New("no folder to write into: give it with -o")
 		}
-		folder.Pool = par.New(threads)
+		folder.Cores = par.New(threads)
 		n, err := folder.Write(c.Context(), args[0])
 		if screen.endProgress(); err == nil && screen.errIsTerm {
 			screen.note(fmt.Sprintf("%s: wrote %s", folder.Path, english.Plural(n, "file", "")))

@@ -15,8 +15,8 @@ import (
 
 	df "google.golang.org/api/dataflow/v1b3"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lzscan/lzscan/codecs/pom"
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/wordlist"
+	"github.com/lzscan/lzscan/internal/tools/dict"
 )
 
 func newDict(screen *screen) *cobra.Command {
@@ -58,7 +58,7 @@ func newDictBuild(lists input.Options) *cobra.Command {
 			return fmt.Errorf("--page-size: a page may have %d MiB at most", pom.MaxPageSize>>20)
 		}
 		format.PageSize = int(pageSize)
-		return wordlist.Build(c.Context(), args, lists, *output, format)
+		return dict.Build(c.Context(), args, lists, *output, format)
 	}
 	return c
 }
@@ -79,18 +79,18 @@ Exit status: 0 some word was found, 1 none was, 2 error.`,
 	floor := c.Flags().Bool("floor", false, "print the closest entry that is not after the word")
 	prefix := c.Flags().Bool("prefix", false, "print all entries that begin with the word")
 	c.RunE = func(c *cobra.Command, args []string) error {
-		mode := wordlist.Exact
+		mode := dict.Exact
 		switch {
 		case len(args) == 1 && len(*files) == 0:
 			return errors.New("nothing to look up: give words after the dictionary, or a file of them with -f")
 		case *floor && *prefix:
 			return errors.New("--floor and --prefix are two different questions: ask one")
 		case *floor:
-			mode = wordlist.Floor
+			mode = dict.Floor
 		case *prefix:
-			mode = wordlist.Prefix
+			mode = dict.Prefix
 		}
-		lookup, err := wordlist.Open(c.Context(), args[0], mode, screen)
+		lookup, err := dict.Open(c.Context(), args[0], mode, screen)
 		if err != nil {
 			return err
 		}
@@ -100,7 +100,7 @@ Exit status: 0 some word was found, 1 none was, 2 error.`,
 			}
 		}
 		if err == nil {
-			err = wordlist.Read(c.Context(), *files, lists, func(word []byte) error { return lookup.Ask(string(word)) })
+			err = dict.Read(c.Context(), *files, lists, func(word []byte) error { return lookup.Ask(string(word)) })
 		}
 		if err = cmp.Or(err, lookup.Close()); err == nil && !lookup.Found {
 			return statusNotFound

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
 )
 
 const repository = "../.."

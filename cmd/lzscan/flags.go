@@ -10,8 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lzscan/lzscan/internal/size"
-	"github.com/lzscan/lzscan/internal/suggest"
+	"github.com/lzscan/lzscan/internal/base/usertext"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -69,7 +68,7 @@ func optionalInt(v **int) parsed {
 
 func byteSize(v *int64) parsed {
 	return parsed{"SIZE", func(text string) (err error) {
-		*v, err = size.Parse(text)
+		*v, err = usertext.ParseSize(text)
 		return err
 	}}
 }
@@ -79,7 +78,7 @@ func explainFlagError(c *cobra.Command, err error) error {
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && unknown.GetSpecifiedShortnames() == "" {
 		var known []string
 		c.Flags().VisitAll(func(f *pflag.Flag) { known = append(known, "--"+f.Name) })
-		hint = suggest.Hint("--"+unknown.GetSpecifiedName(), known)
+		hint = usertext.Suggest("--"+unknown.GetSpecifiedName(), known)
 	}
 	return fmt.Errorf("%w%s; see `%s --help`", err, hint, c.CommandPath())
 }

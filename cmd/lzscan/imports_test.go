@@ -19,10 +19,17 @@ var layers = [][]string{
 	{"jobs"},
 	{"pipeline"},
 	{"transforms"},
-	{"internal"},
+	{"internal/tools"},
+	{"internal/search"},
+	{"internal/output"},
+	{"internal/corpus"},
+	{"internal/format"},
+	{"internal/match"},
+	{"internal/input"},
 	{"shard"},
 	{"codecs"},
-	{"internal/bitcode", "internal/container", "internal/mem", "internal/store", "internal/wire"},
+	{"internal/storage"},
+	{"internal/base"},
 }
 
 // layerOf returns the layer of the longest folder that holds pkg, or -1.

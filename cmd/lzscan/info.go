@@ -8,8 +8,8 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
-	"github.com/lzscan/lzscan/internal/inspect"
-	"github.com/lzscan/lzscan/internal/par"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/tools/inspect"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )

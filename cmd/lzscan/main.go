@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	_ "github.com/lzscan/lzscan/internal/mem/warmheap"
-	"github.com/lzscan/lzscan/internal/version"
+	_ "github.com/lzscan/lzscan/internal/base/mem/warmheap"
+	"github.com/lzscan/lzscan/internal/base/version"
 	"github.com/lzscan/lzscan/pipeline"
 	_ "github.com/lzscan/lzscan/shard/gcs"
 )

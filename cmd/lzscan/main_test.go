@@ -8,7 +8,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
 )
 
 func TestMain(m *testing.M) {

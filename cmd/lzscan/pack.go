@@ -7,7 +7,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
-	"github.com/lzscan/lzscan/internal/inspect"
+	"github.com/lzscan/lzscan/internal/tools/inspect"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/shard"
 	"github.com/lzscan/lzscan/transforms"

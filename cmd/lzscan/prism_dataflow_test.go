@@ -16,8 +16,8 @@ import (
 	df "google.golang.org/api/dataflow/v1b3"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // boot stands for Beam's container. Prism has one endpoint for all services.

@@ -13,7 +13,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/runtime/metricsx"
 	jobpb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/jobmanagement_v1"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
 	"github.com/lzscan/lzscan/shard"
 	"github.com/lzscan/lzscan/transforms"
 )

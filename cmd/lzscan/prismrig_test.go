@@ -17,8 +17,8 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // A cloudRig runs lzscan in a folder of its own, with mock cloud servers.

@@ -11,7 +11,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/lzscan/lzscan/internal/table"
+	"github.com/lzscan/lzscan/internal/output/table"
 )
 
 // barDelay keeps the progress bar off the screen for short work.

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lzscan/lzscan/internal/plan"
+	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"

@@ -19,7 +19,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/register"
 	"github.com/spf13/pflag"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/pipeline"
 )

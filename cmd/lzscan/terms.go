@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lzscan/lzscan/internal/par"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/termlist"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/internal/tools/terms"
 )
 
 func newTerms(screen *screen) *cobra.Command {
@@ -30,7 +30,7 @@ Exit status: 0 some term was found, 1 none was, 2 error.`,
 		found := false
 		err := store.Deliver(c.Context(), *output, screen, func(w io.Writer) error {
 			out := bufio.NewWriterSize(w, 64<<10)
-			err := termlist.Each(c.Context(), par.New(threads), args[0], *prefix, func(term []byte) error {
+			err := terms.Each(c.Context(), par.New(threads), args[0], *prefix, func(term []byte) error {
 				found = true
 				_, err := out.Write(append(append(out.AvailableBuffer(), term...), '\n'))
 				return err

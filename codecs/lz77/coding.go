@@ -3,8 +3,8 @@ package lz77
 import (
 	"math/bits"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
+	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
 // The stored form of a parse is one bit string in several Huffman codes. A phrase

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
 func phrasesOf(t *Text) (phrases []Phrase) {

@@ -3,9 +3,9 @@ package lz77
 import (
 	"fmt"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
-	"github.com/lzscan/lzscan/internal/mem"
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
+	"github.com/lzscan/lzscan/internal/base/mem"
+	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
 // DecodeText reads what [AppendPhrases] wrote, and checks it as [NewText] does.

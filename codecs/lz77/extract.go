@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/lzscan/lzscan/internal/mem"
+	"github.com/lzscan/lzscan/internal/base/mem"
 )
 
 // Extraction follows each copy back until it reaches the pool. On real parses

@@ -3,7 +3,7 @@ package lz77
 import (
 	"math/bits"
 
-	"github.com/lzscan/lzscan/internal/mem"
+	"github.com/lzscan/lzscan/internal/base/mem"
 )
 
 // seedLen is the length of the substrings that are indexed. Among 2^30 random

@@ -5,7 +5,7 @@ import (
 	"io"
 	"sort"
 
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
 // A stored parse can be decoded only from its start, at some 25 ns a phrase. Marks

@@ -42,8 +42,8 @@ const (
 	creditPerCandidate = 512 // a cache miss, in symbols compared
 )
 
-// A span says that text[start:end] repeats the text distance symbols back.
-type span struct {
+// A repetition says that text[start:end] repeats the text distance symbols back.
+type repetition struct {
 	start, end, distance int32
 }
 
@@ -64,7 +64,7 @@ type parser struct {
 	seeds              seedIndex
 	breaks             breakIndex
 
-	copies []span
+	copies []repetition
 	pos    int // the end of the last copy
 	recent recents
 	credit int64
@@ -80,7 +80,7 @@ type parser struct {
 func (p *parser) take() {
 	b := &p.best
 	p.credit += int64(b.end-p.pos) * creditPerSymbol
-	p.copies = append(p.copies[:b.keep], span{int32(b.start), int32(b.end), int32(b.distance)})
+	p.copies = append(p.copies[:b.keep], repetition{int32(b.start), int32(b.end), int32(b.distance)})
 	p.meanLen += int64(b.end-max(b.start, p.pos)) - p.meanLen>>meanShift
 	p.pos = b.end
 	if d := int64(b.distance); d > 1 {

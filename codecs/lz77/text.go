@@ -14,8 +14,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/lzscan/lzscan/internal/mem"
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/mem"
+	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
 // A Phrase is Literals symbols from the pool, and then Copy symbols that repeat

@@ -3,7 +3,7 @@ package pom
 import (
 	"math/bits"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
 )
 
 // The Fibonacci code of section 4 of Klein and Shapira, reversed and without

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
 )
 
 // goldenWords are the words of testdata/v1, in pages of 64 bytes. Those files

@@ -19,7 +19,7 @@ import (
 	"hash/crc32"
 	"slices"
 
-	"github.com/lzscan/lzscan/internal/wire"
+	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
 // A Coding is a way to write the entries of a page.

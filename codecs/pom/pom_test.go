@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
 )
 
 var codings = []Coding{Plain, Huffman, Fibonacci}

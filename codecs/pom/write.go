@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
 )
 
 // Options says how to write a dictionary. The zero value gives the defaults.

@@ -10,8 +10,8 @@ import (
 	"math"
 	"strings"
 
-	"github.com/lzscan/lzscan/internal/fastx"
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/input/fastx"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 

@@ -14,9 +14,9 @@ import (
 	"github.com/fsouza/fake-gcs-server/fakestorage"
 	"github.com/googleapis/gax-go/v2"
 
-	"github.com/lzscan/lzscan/internal/cloudtest"
-	"github.com/lzscan/lzscan/internal/store"
-	"github.com/lzscan/lzscan/internal/store/storetest"
+	"github.com/lzscan/lzscan/internal/storage/cloudtest"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/internal/storage/store/storetest"
 	"github.com/lzscan/lzscan/shard"
 )
 

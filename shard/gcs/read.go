@@ -11,7 +11,7 @@ import (
 
 	"cloud.google.com/go/storage"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // An object is one generation of a stored object. It holds no connection.

@@ -13,7 +13,7 @@ import (
 
 	"cloud.google.com/go/storage"
 
-	"github.com/lzscan/lzscan/internal/store"
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // tokenKey is the metadata key under which a guarded write signs its object.

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"sort"
 
-	"github.com/lzscan/lzscan/internal/bitcode"
+	"github.com/lzscan/lzscan/internal/base/bitcode"
 )
 
 // baseline is the paper's "Huffman (char)" dictionary: both lengths count

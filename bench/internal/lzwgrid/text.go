@@ -12,11 +12,11 @@ import (
 	"strings"
 
 	"github.com/lzscan/lzscan/codecs/lzw"
-	"github.com/lzscan/lzscan/internal/fastx"
-	"github.com/lzscan/lzscan/internal/grep"
-	"github.com/lzscan/lzscan/internal/records"
-	"github.com/lzscan/lzscan/internal/scan"
-	"github.com/lzscan/lzscan/internal/seqsearch"
+	"github.com/lzscan/lzscan/internal/format/recordtable"
+	"github.com/lzscan/lzscan/internal/input/fastx"
+	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/internal/search/grep"
+	"github.com/lzscan/lzscan/internal/search/seq"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -86,18 +86,18 @@ func (t *Text) pattern(rng *rand.Rand, m int) (string, error) {
 }
 
 // A segmenter calls visit with each segment's text.
-type segmenter func(visit func(*scan.Segment) error) error
+type segmenter func(visit func(*search.Segment) error) error
 
-func (t *Text) plainSegments(visit func(*scan.Segment) error) error {
+func (t *Text) plainSegments(visit func(*search.Segment) error) error {
 	for text := range slices.Chunk(t.plain, 1<<20) {
-		if err := visit(&scan.Segment{Len: int64(len(text)), Plain: text}); err != nil {
+		if err := visit(&search.Segment{Len: int64(len(text)), Plain: text}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (t *Text) lzwSegments(visit func(*scan.Segment) error) error {
+func (t *Text) lzwSegments(visit func(*search.Segment) error) error {
 	splitter, err := lzw.NewSplitter(bytes.NewReader(t.z))
 	for err == nil {
 		var stretch *lzw.Stretch
@@ -108,7 +108,7 @@ func (t *Text) lzwSegments(visit func(*scan.Segment) error) error {
 		}
 		var text *lzw.Text
 		if text, err = stretch.Parse(); err == nil && text.Len() > 0 {
-			err = visit(&scan.Segment{Len: text.Len(), LZW: text})
+			err = visit(&search.Segment{Len: text.Len(), LZW: text})
 		}
 		text.Release()
 	}
@@ -116,31 +116,31 @@ func (t *Text) lzwSegments(visit func(*scan.Segment) error) error {
 }
 
 // compile prepares to count the lines, or the sites on one strand, that hold a pattern.
-func (t *Text) compile(pattern string, k int, engine query.Engine) (scan.Query, error) {
+func (t *Text) compile(pattern string, k int, engine query.Engine) (search.Query, error) {
 	s := query.Search{Patterns: []query.Pattern{{Text: pattern}}, K: k, Count: true, Engine: engine}
 	if t.kind == shard.Text {
-		return grep.Compile(s, scan.Settings{Kind: t.kind})
+		return grep.Compile(s, search.Settings{Kind: t.kind})
 	}
 	s.Strand = query.Plus
-	return seqsearch.Compile(s, scan.Settings{Kind: t.kind, Bases: true})
+	return seq.Compile(s, search.Settings{Kind: t.kind, Bases: true})
 }
 
 // count returns what a search prints.
-func (t *Text) count(ctx context.Context, q scan.Query, segments segmenter) (string, error) {
+func (t *Text) count(ctx context.Context, q search.Query, segments segmenter) (string, error) {
 	var out strings.Builder
-	env, off := &scan.Env{Stats: new(scan.Stats)}, int64(0)
+	env, off := &search.Env{Stats: new(search.Stats)}, int64(0)
 	merger := q.NewMerger(ctx, &out, env)
-	if err := merger.Begin(scan.Source{Name: t.name}); err != nil {
+	if err := merger.Begin(search.Source{Name: t.name}); err != nil {
 		return "", err
 	}
-	err := segments(func(seg *scan.Segment) error {
-		e := scan.Extent{Len: seg.Len, Continued: off > 0 && t.plain[off-1] != '\n', Open: t.plain[off+seg.Len-1] != '\n'}
-		seg.Extents = []scan.Extent{e}
+	err := segments(func(seg *search.Segment) error {
+		e := search.Extent{Len: seg.Len, Continued: off > 0 && t.plain[off-1] != '\n', Open: t.plain[off+seg.Len-1] != '\n'}
+		seg.Extents = []search.Extent{e}
 		part := fastx.Part{Records: []fastx.Record{{Len: int(e.Len)}}, Continued: e.Continued, Open: e.Open}
-		seg.Records = records.ViewOf(records.Part{Part: part, Before: off})
+		seg.Records = recordtable.ViewOf(recordtable.Entry{Part: part, Before: off})
 		off += seg.Len
 		return q.Scan(ctx, env, seg, func(extent int, frame []byte) error {
-			return merger.Frame(scan.Frame{Data: frame, Shared: extent == scan.Shared})
+			return merger.Frame(search.Frame{Data: frame, Shared: extent == search.Shared})
 		})
 	})
 	err = errors.Join(err, merger.End())

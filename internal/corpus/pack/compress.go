@@ -1,0 +1,194 @@
+package pack
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"sync/atomic"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/lzscan/lzscan/internal/base/mem"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
+	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/internal/input/fastx"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/shard"
+)
+
+// errAbandoned ends a filler whose shards are no longer wanted.
+var errAbandoned = errors.New("the task was abandoned")
+
+// Compress does the tasks from lo up to hi, and hands out their results in order.
+// A thread holds one shard's text at a time.
+func (p *Plan) Compress(ctx context.Context, env *Env, lo, hi int, out func(Result) error) error {
+	var buffers mem.Buffers
+	return par.Map(ctx, env.Cores, hi-lo, func(i int) (Result, error) {
+		return p.resume(ctx, lo+i, func() (Result, error) { return p.compress(ctx, env, &buffers, lo+i) })
+	}, out)
+}
+
+func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, task int) (Result, error) {
+	f := &filler{Plan: p, env: env, buffers: buffers, size: p.shardSize()}
+	var fault error
+	next, stop := iter.Pull(func(yield func(*draft) bool) {
+		f.yield = yield
+		fault = f.fill(ctx, p.Tasks[task])
+	})
+	defer stop()
+	attempt := randomName(4)
+	result := Result{Task: task}
+	err := par.Stream(ctx, env.Cores, par.Loop[*draft, shard.Shard]{
+		Next: func() (*draft, bool, error) {
+			d, ok := next()
+			return d, ok, fault
+		},
+		Work: func(ctx context.Context, d *draft, emit func(shard.Shard) error) error {
+			name := fmt.Sprintf("%s/%s-%d-%s-%d%s", Folder, p.ID, task, attempt, d.index, ShardSuffix)
+			s, err := shardfile.Write(ctx, env.Cores, p.Dir, name, &d.Draft)
+			if buffers.Put(d.Text); err != nil {
+				return err
+			}
+			env.progress(d.owed)
+			return emit(s)
+		},
+		Out: func(s shard.Shard) error {
+			result.Shards = append(result.Shards, s)
+			return nil
+		},
+	})
+	result.Sources, result.Warnings = f.sources, f.warnings
+	return result, err
+}
+
+// fill reads a task's input, and yields its shards.
+func (f *filler) fill(ctx context.Context, t Task) error {
+	for _, portion := range t.Portions {
+		f.expected += portion.contentGuess() + 1
+	}
+	for _, portion := range t.Portions {
+		read := f.readFile
+		if portion.isRange() {
+			read = f.readRange
+		}
+		if err := read(ctx, portion); err != nil {
+			return err
+		}
+	}
+	if err := f.move(ctx, t.Moves); err != nil {
+		return err
+	}
+	return f.flush()
+}
+
+func (f *filler) readFile(ctx context.Context, portion Portion) error {
+	o := input.Options{Stdin: f.env.Stdin, Read: &f.read, Threads: f.env.Cores.Threads(),
+		Warn: func(text string) { f.env.warn(&f.warnings, text) }}
+	if f.KindGiven {
+		o.Kind = f.Kind
+	}
+	place := -1
+	return input.Walk(ctx, portion.File, o, func(s *input.Source) error {
+		place++
+		known := portion.Known[place]
+		if known.Role == Stored {
+			return nil
+		}
+		if err := f.checkKind(s.Name, s.Head); err != nil {
+			return err
+		}
+		f.begin(Packed{Source: shard.Source{Name: s.Name, Encoding: s.Encoding, Protein: s.Protein}, Role: known.Role, Of: known.Of})
+		if known.Role != Grown {
+			return f.add(s)
+		}
+		stored := storedPrefix{hash: xxh3.New()}
+		if _, err := io.CopyN(&stored, s, known.Len); err != nil && err != io.EOF {
+			return err
+		}
+		if stored.hash.Sum128().Bytes() != known.Sum {
+			return changed(s.Name)
+		}
+		f.midLine = f.Kind == shard.Text && stored.last != '\n'
+		return withLinesBefore(f.add(s), func() int64 { return stored.lines })
+	})
+}
+
+// storedPrefix takes the start of a source that has grown.
+type storedPrefix struct {
+	hash  *xxh3.Hasher
+	lines int64
+	last  byte
+}
+
+func (s *storedPrefix) Write(p []byte) (int, error) {
+	if len(p) > 0 {
+		s.last, s.lines = p[len(p)-1], s.lines+int64(bytes.Count(p, lineFeed))
+	}
+	return s.hash.Write(p)
+}
+
+func changed(name string) error {
+	return fmt.Errorf("%s: it was replaced or cut while it was being packed: pack it again", name)
+}
+
+func (f *filler) readRange(ctx context.Context, portion Portion) error {
+	object, err := store.Open(ctx, portion.File.Path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = object.Close() }()
+	if guard, err := guardOf(object); err != nil {
+		return err
+	} else if guard != portion.Guard || object.Info().Size < portion.File.Size {
+		return changed(portion.File.Path)
+	}
+	r, err := object.Stream(portion.Off, portion.End-portion.Off) // negative for the last
+	if err != nil {
+		return err
+	}
+	defer func() { _ = r.Close() }()
+	source := Packed{Source: shard.Source{Name: portion.File.Path, Protein: portion.Head.Protein}}
+	if portion.Off > 0 {
+		source.Role = Following
+	}
+	f.begin(source)
+	counted := &rangeReader{ctx: ctx, r: r, total: &f.read}
+	if err = f.add(counted); err == nil && counted.n < portion.End-portion.Off {
+		return changed(portion.File.Path)
+	}
+	return withLinesBefore(err, func() int64 {
+		before := storedPrefix{hash: xxh3.New()}
+		_, _ = io.Copy(&before, io.NewSectionReader(object, 0, portion.Off)) // at worst, the line is misnumbered
+		return before.lines
+	})
+}
+
+// rangeReader counts what it reads, and ends with its context.
+type rangeReader struct {
+	ctx   context.Context
+	r     io.Reader
+	n     int64
+	total *atomic.Int64
+}
+
+func (r *rangeReader) Read(p []byte) (int, error) {
+	if r.ctx.Err() != nil {
+		return 0, context.Cause(r.ctx)
+	}
+	n, err := r.r.Read(p)
+	r.n += int64(n)
+	r.total.Add(int64(n))
+	return n, err
+}
+
+// withLinesBefore makes a syntax error count its lines from the start of the file.
+func withLinesBefore(err error, lines func() int64) error {
+	if syntax, ok := errors.AsType[*fastx.SyntaxError](err); ok {
+		syntax.Line += lines()
+	}
+	return err
+}

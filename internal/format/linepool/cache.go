@@ -1,0 +1,142 @@
+package linepool
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lzscan/lzscan/internal/base/mem"
+)
+
+const (
+	// maxIdle is how many decoded blocks a shard keeps while nobody reads them.
+	maxIdle = 5
+	// smallLen is the length below which a buffer is not worth recycling.
+	smallLen = 64 << 10
+	// bufferLen leaves room for the zstd decoder to write past a block's end.
+	bufferLen = BlockLen + 1<<10
+)
+
+// buffers holds spare buffers for all shards.
+var buffers = sync.Pool{New: func() any { return (*[bufferLen]byte)(mem.Make(bufferLen)[:bufferLen]) }}
+
+func newBuffer(n int) []byte {
+	if n < smallLen {
+		return nil
+	}
+	return buffers.Get().(*[bufferLen]byte)[:0]
+}
+
+func freeBuffer(b []byte) {
+	if cap(b) == bufferLen {
+		buffers.Put((*[bufferLen]byte)(b[:bufferLen]))
+	}
+}
+
+// decoded is a block in memory.
+type decoded struct {
+	block   int
+	readers int
+	once    sync.Once
+	data    []byte
+	err     error
+}
+
+// A cache holds the blocks that are being read, and a few more.
+type cache struct {
+	mu     sync.Mutex
+	blocks []*decoded // the least recently used first
+}
+
+func (c *cache) acquire(block int) *decoded {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	i := slices.IndexFunc(c.blocks, func(d *decoded) bool { return d.block == block })
+	if i < 0 {
+		i, c.blocks = len(c.blocks), append(c.blocks, &decoded{block: block})
+	}
+	d := c.blocks[i]
+	d.readers++
+	c.blocks = append(slices.Delete(c.blocks, i, i+1), d)
+	return d
+}
+
+// release ends a read of d. If spent, no later read of it is expected.
+func (c *cache) release(d *decoded, spent bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	d.readers--
+	idle := 0
+	for i, e := range slices.Backward(c.blocks) {
+		if e.readers > 0 {
+			continue
+		}
+		if idle++; idle > maxIdle || spent && e == d {
+			freeBuffer(e.data)
+			c.blocks = slices.Delete(c.blocks, i, i+1)
+			return
+		}
+	}
+}
+
+// Trim recycles the decoded blocks that nobody is reading.
+func (s *Shard) Trim() {
+	s.cache.mu.Lock()
+	defer s.cache.mu.Unlock()
+	s.cache.blocks = slices.DeleteFunc(s.cache.blocks, func(d *decoded) bool {
+		if d.readers == 0 {
+			freeBuffer(d.data)
+		}
+		return d.readers == 0
+	})
+}
+
+// load returns a block, decoded. Unless it fails, the caller must release it.
+func (s *Shard) load(block int) (*decoded, error) {
+	d := s.cache.acquire(block)
+	d.once.Do(func() {
+		d.data, d.err = s.file.Read(newBuffer(s.Blocks[block].Len), TagBlocks, block)
+		s.decoded.Add(int64(len(d.data)))
+	})
+	if d.err != nil {
+		s.cache.release(d, true)
+		return nil, d.err
+	}
+	return d, nil
+}
+
+// A Loan keeps one block in memory for one goroutine. The zero Loan has none.
+type Loan struct {
+	shard *Shard
+	*decoded
+}
+
+// Borrow exchanges the block on loan for the given one.
+func (l *Loan) Borrow(s *Shard, block int) (err error) {
+	if l.decoded == nil || l.block != block {
+		l.Return(0)
+		l.shard = s
+		l.decoded, err = s.load(block)
+	}
+	return err
+}
+
+// Phrase borrows the block of phrase i, and returns the text of the phrase.
+func (l *Loan) Phrase(s *Shard, i int) ([]byte, error) {
+	p := &s.Phrases[i]
+	if err := l.Borrow(s, p.Block); err != nil {
+		return nil, err
+	}
+	text := l.data[p.BlockOff : p.BlockOff+p.Len]
+	if (text[p.Len-1] == '\n') != (p.Lines > 0) {
+		return nil, s.file.Corrupt("piece %d does not end as its line count says", i)
+	}
+	return text, nil
+}
+
+// Return ends the loan. The phrases before next are not expected to be read again.
+func (l *Loan) Return(next int) {
+	if l.decoded != nil {
+		l.shard.cache.release(l.decoded, l.shard.Blocks[l.block].lastPiece < next)
+		l.decoded = nil
+	}
+}

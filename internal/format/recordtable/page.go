@@ -1,0 +1,157 @@
+// Package recordtable stores the record table of a sequence shard: the name and
+// length of each record, and the layout that restores its file.
+//
+// The table is cut into pages of a few thousand records, each compressed on its
+// own, so that a shard with millions of them is read a page at a time and only
+// where there are hits.
+package recordtable
+
+import (
+	"strings"
+
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/input/fastx"
+	"github.com/lzscan/lzscan/internal/storage/container"
+)
+
+// The sections of a record table. The last three have a block a page.
+const (
+	TagPages   container.Tag = "RDIR"
+	TagLengths container.Tag = "RLEN"
+	TagNames   container.Tag = "RNAM"
+	TagLayout  container.Tag = "RLAY"
+)
+
+const (
+	// A page is closed once it has this many records, or bytes of names and layout.
+	pageRecords = 4096
+	pageBytes   = 1 << 20
+	// maxNameBytes bounds the names of a page, once they are expanded.
+	maxNameBytes = 256 << 20
+)
+
+// An Entry is a stretch of a source, and its place in a shard.
+type Entry struct {
+	fastx.Part
+	Extent  int   // index of the extent that it belongs to
+	TextOff int64 // in the shard
+	Before  int64 // symbols of Records[0] that came before this part
+}
+
+// TextLen returns the number of symbols in the part.
+func (p *Entry) TextLen() (n int64) {
+	for _, r := range p.Records {
+		n += int64(r.Len)
+	}
+	return n
+}
+
+// After returns the Before of the part that follows in its source.
+func (p *Entry) After() int64 {
+	if !p.Open {
+		return 0
+	}
+	last := int64(p.Records[len(p.Records)-1].Len)
+	if len(p.Records) == 1 {
+		return p.Before + last
+	}
+	return last
+}
+
+// SideLen returns the bytes of names and layout in the part.
+func (p *Entry) SideLen() int {
+	n := len(p.Layout)
+	for _, r := range p.Records {
+		n += len(r.Name)
+	}
+	return n
+}
+
+// Paginate groups a shard's parts into pages.
+func Paginate(parts []Entry) (pages [][]Entry) {
+	var start, records, size int
+	for i := range parts {
+		records += len(parts[i].Records)
+		size += parts[i].SideLen()
+		if records >= pageRecords || size >= pageBytes || i == len(parts)-1 {
+			pages = append(pages, parts[start:i+1])
+			start, records, size = i+1, 0, 0
+		}
+	}
+	return pages
+}
+
+// encodePage returns a page's three blocks, uncompressed. A name is coded as
+// what it shares with the one before, at the front and at the back, and the rest.
+func encodePage(parts []Entry) (lengths, names, layout []byte) {
+	lengths = wire.AppendInt(nil, len(parts))
+	end, extent, previous := parts[0].TextOff, parts[0].Extent, ""
+	for i := range parts {
+		p := &parts[i]
+		lengths = wire.AppendInt(wire.AppendInt(lengths, p.Extent-extent), p.TextOff-end)
+		lengths = wire.AppendBool(wire.AppendBool(wire.AppendInt(lengths, p.Before), p.Continued), p.Open)
+		lengths = wire.AppendInt(lengths, len(p.Records))
+		for _, r := range p.Records {
+			lengths = wire.AppendInt(lengths, r.Len)
+			front, back := shared(previous, r.Name)
+			names = wire.AppendBytes(wire.AppendInt(wire.AppendInt(names, front), back), r.Name[front:len(r.Name)-back])
+			previous = r.Name
+		}
+		layout = wire.AppendBytes(wire.AppendInt(layout, p.ContentLen), p.Layout)
+		end, extent = p.TextOff+p.TextLen(), p.Extent
+	}
+	return lengths, names, layout
+}
+
+func shared(a, b string) (front, back int) {
+	n := min(len(a), len(b))
+	for front < n && a[front] == b[front] {
+		front++
+	}
+	for front+back < n && a[len(a)-1-back] == b[len(b)-1-back] {
+		back++
+	}
+	return front, back
+}
+
+func decodeLengths(r *wire.Reader, at pageInfo) []Entry {
+	const leastPartBytes = 6
+	parts := make([]Entry, r.Int(r.Len()/leastPartBytes))
+	end, extent := at.textOff, at.firstExtent
+	for i := range parts {
+		p := &parts[i]
+		p.Extent, p.TextOff = extent+r.Int(at.lastExtent-extent), end+r.Int64(at.textEnd-end)
+		p.Before, p.Continued, p.Open = r.Size(), r.Bool(), r.Bool()
+		p.Records = make([]fastx.Record, r.Count())
+		end, extent = p.TextOff, p.Extent
+		for j := range p.Records {
+			p.Records[j].Len = int(r.Int64(at.textEnd - end))
+			end += int64(p.Records[j].Len)
+		}
+	}
+	if end != at.textEnd {
+		r.Fail("records that do not fill their page")
+	}
+	return parts
+}
+
+func decodeNames(r *wire.Reader, parts []Entry) {
+	var all strings.Builder // one allocation serves many names
+	all.Grow(2 * r.Len())
+	previous := ""
+	for i := range parts {
+		for j := range parts[i].Records {
+			front, start := r.Int(len(previous)), all.Len()
+			back := r.Int(len(previous) - front)
+			all.WriteString(previous[:front])
+			all.Write(r.Bytes())
+			all.WriteString(previous[len(previous)-back:])
+			if all.Len() > maxNameBytes {
+				r.Fail("too many bytes of names")
+				return
+			}
+			previous = all.String()[start:]
+			parts[i].Records[j].Name = previous
+		}
+	}
+}

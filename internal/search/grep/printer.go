@@ -1,0 +1,231 @@
+package grep
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/match/textmatch"
+	"github.com/lzscan/lzscan/internal/output/table"
+	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/query"
+)
+
+// A color is the terminal's escape sequence that starts it. These are GNU grep's.
+type color string
+
+const (
+	matchColor     color = "\x1b[01;31m\x1b[K"
+	nameColor      color = "\x1b[35m\x1b[K"
+	numberColor    color = "\x1b[32m\x1b[K"
+	separatorColor color = "\x1b[36m\x1b[K"
+	noColor        color = "\x1b[m\x1b[K"
+)
+
+const (
+	// bufferLen is how much output is gathered for one write.
+	bufferLen = 64 << 10
+	// longLine is the length beyond which a line is printed piece by piece.
+	longLine = 8 << 20
+)
+
+// A printer formats lines. It remembers the first error of its output.
+type printer struct {
+	*compiled
+	out     io.Writer
+	buf     []byte
+	err     error
+	scanner *textmatch.Scanner
+	note    note
+	quoted  []byte
+
+	source  string
+	heads   [2]head // for context, and for a selected line
+	head    *head   // of the line in hand
+	number  int64   // of the line in hand; 0 at the start of a source
+	printed bool
+}
+
+// A head is what stands before and after the number in front of a line.
+type head struct{ name, separator []byte }
+
+func (q *compiled) newPrinter(out io.Writer) *printer {
+	return &printer{compiled: q, out: out, scanner: q.finder.Matcher().NewScanner()}
+}
+
+func (p *printer) begin(source string) {
+	p.source, p.number = source, 0
+	for i, separator := range []string{"-", ":"} {
+		h := &p.heads[i]
+		h.separator, h.name = paint(p, h.separator[:0], separatorColor, separator), h.name[:0]
+		if p.Format == query.JSONL {
+			h.name = table.AppendJSON(append(h.name, `{"source":`...), source)
+		} else if p.named {
+			h.name = append(paint(p, h.name, nameColor, source), h.separator...)
+		}
+	}
+}
+
+// paint appends text, in colour if that is on.
+func paint[T table.Text](p *printer, dst []byte, c color, text T) []byte {
+	if !p.Color {
+		return append(dst, text...)
+	}
+	return append(append(append(dst, c...), text...), noColor...)
+}
+
+// Write adds text to the output.
+func (p *printer) Write(text []byte) (int, error) {
+	if len(p.buf)+len(text) > bufferLen && p.flush() == nil && len(text) > bufferLen {
+		_, p.err = p.out.Write(text)
+	} else {
+		p.buf = append(p.buf, text...)
+	}
+	return len(text), p.err
+}
+
+// put is Write for a caller that learns of an error later.
+func (p *printer) put(text []byte) { _, _ = p.Write(text) }
+
+func (p *printer) flush() error {
+	if p.err == nil && len(p.buf) > 0 {
+		_, p.err = p.out.Write(p.buf)
+	}
+	p.buf = p.buf[:0]
+	return p.err
+}
+
+func (p *printer) name() {
+	if p.Format == query.JSONL {
+		p.buf = append(append(p.buf, p.heads[1].name...), "}\n"...)
+	} else {
+		p.buf = append(paint(p, p.buf, nameColor, p.source), '\n')
+	}
+}
+
+func (p *printer) count(n int64) {
+	if p.buf = append(p.buf, p.heads[1].name...); p.Format == query.JSONL {
+		p.buf = fmt.Appendf(p.buf, `,"count":%d}`+"\n", n)
+	} else {
+		p.buf = fmt.Appendln(p.buf, n)
+	}
+}
+
+// lines prints the first n lines of s, and takes them off its text and notes.
+func (p *printer) lines(s *stretch, n int64, selected bool) error {
+	if p.grouped && p.output != outRows && p.printed && (p.number == 0 || s.number != p.number+1) {
+		p.buf = append(paint(p, p.buf, separatorColor, "--"), '\n')
+	}
+	p.head, p.number, p.printed = &p.heads[0], s.number, true
+	if selected {
+		p.head = &p.heads[1]
+	}
+	noted := p.noted(selected)
+	if s.joined != nil {
+		return p.joined(s.joined, noted && s.joined.Matched)
+	}
+	if n == s.lines && p.output == outLines && !noted && !p.named && !p.LineNumber {
+		p.number += n - 1
+		p.put(s.text)
+		return p.err
+	}
+	notes := wire.NewReader(s.notes)
+	for p.number--; n > 0 && p.err == nil; n-- {
+		line, rest, _ := bytes.Cut(s.text, lineFeed)
+		switch {
+		case !noted:
+			p.note.clear()
+		case s.notes != nil:
+			p.note.read(notes, p.compiled, len(line))
+		default:
+			p.note.take(p.output, p.scanner, line)
+		}
+		p.number, s.text = p.number+1, rest
+		p.line(line)
+	}
+	if s.notes != nil {
+		s.notes = s.notes[len(s.notes)-notes.Len():]
+	}
+	if p.err != nil {
+		return p.err
+	}
+	return faultOf(notes, p.source)
+}
+
+// line prints the line in hand, on which p.note is.
+func (p *printer) line(text []byte) {
+	if p.output == outRows {
+		_ = p.rows(func() error { // an error of the output is remembered
+			p.putJSON(bytes.TrimSuffix(text, carriageReturn))
+			return nil
+		})
+		return
+	}
+	p.startLine()
+	done := 0
+	for _, span := range p.note.spans {
+		p.piece(text[done:span.Start], false)
+		p.piece(text[span.Start:span.End], true)
+		done = span.End
+	}
+	p.piece(text[done:], false)
+	p.endLine()
+}
+
+// joined prints a line that may be of any length.
+func (p *printer) joined(line *linescan.Line, noted bool) error {
+	p.note.clear()
+	if line.Len > longLine && (!p.Regexp || !noted) {
+		return p.long(line, noted)
+	}
+	text, err := line.Text()
+	if err != nil {
+		return err
+	}
+	if noted {
+		mark := line.Mark(text)
+		p.note.take(p.output, p.scanner, text[mark:])
+		for i, s := range p.note.spans {
+			p.note.spans[i] = textmatch.Span{Start: s.Start + mark, End: s.End + mark}
+		}
+	}
+	p.line(text)
+	return p.err
+}
+
+func (p *printer) startLine() {
+	if p.output == outLines {
+		p.putHead()
+	}
+}
+
+func (p *printer) endLine() {
+	if p.output == outLines {
+		p.buf = append(p.buf, '\n')
+	}
+}
+
+// piece prints a match, or what lies between matches.
+func (p *printer) piece(text []byte, match bool) {
+	switch {
+	case p.output == outMatches && match:
+		p.putHead()
+		p.buf = append(paint(p, p.buf, matchColor, text), '\n')
+		p.put(nil)
+	case p.output == outMatches:
+	case match:
+		p.buf = paint(p, p.buf, matchColor, text)
+	default:
+		p.put(text)
+	}
+}
+
+func (p *printer) putHead() {
+	p.buf = append(p.buf, p.head.name...)
+	if p.LineNumber {
+		var digits [20]byte
+		p.buf = append(paint(p, p.buf, numberColor, strconv.AppendInt(digits[:0], p.number, 10)), p.head.separator...)
+	}
+}

@@ -1,0 +1,236 @@
+package linescan
+
+import (
+	"context"
+	"slices"
+	"sort"
+	"sync"
+
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/linepool"
+	"github.com/lzscan/lzscan/internal/format/termindex"
+	"github.com/lzscan/lzscan/internal/match/qgram"
+	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/query"
+)
+
+// In an LZ77 shard, copies are whole lines and come straight from the pool. So
+// the primary occurrences (Gagie, Gawrychowski and Puglisi, section 2.5) are the
+// matching lines of the literal pieces, and the secondary ones of a copy are a
+// range of its source's. A block that its filter rules out is not read, and
+// rules out its copies too.
+
+const (
+	// chunkLen is the text after which a chunk takes no more pieces.
+	chunkLen = 1 << 20
+	// taskLen is the same for a task, which otherwise has all of a block.
+	taskLen = 4 * linepool.BlockLen
+	// sparseLen is the least text for each match at which a source's matches are
+	// kept. That bounds them by a quarter of the text. Denser copies are scanned.
+	sparseLen = 32
+)
+
+// A shardWalk is the walk of an LZ77 shard.
+type shardWalk struct {
+	*walk
+	*linepool.Shard
+	passed []bool // by block: it may hold a match
+	// primaries has an entry for each literal piece that is copied, by index.
+	primaries map[int]*primary
+}
+
+// A primary holds the matches of a literal piece, found by whoever needs them first.
+type primary struct {
+	once    sync.Once
+	matches []Span
+	dense   bool // they were too many to keep
+	err     error
+}
+
+// A task is a run of pieces whose literals are in one block, or -1 if it has none.
+type task struct{ first, end, block int }
+
+type extentFrame struct {
+	extent int
+	data   []byte
+}
+
+func (w *walk) shard(ctx context.Context, emit search.Emit) error {
+	text, err := w.seg.Shard.Lines()
+	if err != nil {
+		return err
+	}
+	defer func() {
+		text.Trim()
+		w.env.Stats.Rebuilt.Add(text.Decoded())
+	}()
+	s := &shardWalk{walk: w, Shard: text, passed: slices.Repeat([]bool{true}, len(text.Blocks))}
+	if w.search.Engine == query.Decode {
+		w.env.Stats.Used(query.Decode, w.seg.Len)
+	} else {
+		w.env.Stats.Used(query.Boundary, w.seg.Len)
+		if err := s.narrow(); err != nil {
+			return err
+		}
+	}
+	return par.Stream(ctx, w.env.Cores, par.Loop[task, extentFrame]{
+		Next: s.tasks(),
+		Work: func(_ context.Context, t task, out func(extentFrame) error) error {
+			return s.run(t, func(extent int, data []byte) error { return out(extentFrame{extent, data}) })
+		},
+		Out:  func(f extentFrame) error { return emit(f.extent, f.data) },
+		Size: func(f extentFrame) int { return cap(f.data) },
+	})
+}
+
+// narrow finds the blocks that have to be scanned, and the copies that need not be.
+func (s *shardWalk) narrow() error {
+	absent, err := termindex.Absent(s.seg.Shard.Reader, s.search)
+	if err != nil {
+		return err
+	}
+	if absent {
+		clear(s.passed)
+	} else if err := s.Filters(func(block int, f qgram.Filter) { s.passed[block] = s.matcher.MayMatch(f) }); err != nil {
+		return err
+	}
+	s.env.Stats.Skipped.Store(!slices.Contains(s.passed, true))
+	s.primaries = map[int]*primary{}
+	for _, p := range s.Phrases {
+		if p.Copy && s.passed[p.Block] && s.primaries[p.Source] == nil {
+			s.primaries[p.Source] = new(primary)
+		}
+	}
+	return nil
+}
+
+func (s *shardWalk) tasks() func() (task, bool, error) {
+	var t task
+	return func() (task, bool, error) {
+		t = task{first: t.end, end: t.end, block: -1}
+		for ; t.end < len(s.Phrases); t.end++ {
+			p := &s.Phrases[t.end]
+			if p.TextOff-s.Phrases[t.first].TextOff >= taskLen || !p.Copy && t.block >= 0 && p.Block != t.block {
+				break
+			}
+			if !p.Copy {
+				t.block = p.Block
+			}
+		}
+		return t, t.first < t.end, nil
+	}
+}
+
+// run makes the frames of a task.
+func (s *shardWalk) run(t task, emit search.Emit) error {
+	text := &pieceText{shardWalk: s, task: t}
+	defer text.release()
+	c := s.newChunk(text)
+	defer s.release(c)
+	extents, size := s.seg.Extents, 0
+	for i := t.first; i < t.end; i++ {
+		p := &s.Phrases[i]
+		if len(extents) > 0 && extents[0].End() <= p.TextOff {
+			extents = extents[sort.Search(len(extents), func(j int) bool { return extents[j].End() > p.TextOff }):]
+		}
+		if len(extents) == 0 || p.End() <= extents[0].Off {
+			continue // the line feed after an open extent
+		}
+		e := extents[0]
+		continued, open := e.Continued && p.TextOff == e.Off, p.End() > e.End()
+		if p.TextOff < e.Off || p.End() > e.End()+1 || (continued || open) && p.Lines > 1 {
+			return s.seg.Shard.Corrupt("piece %d does not keep to the extents", i)
+		}
+		if e.Index != c.Extent || size >= chunkLen {
+			if err := s.flush(c, emit); err != nil {
+				return err
+			}
+			c.Extent, size = e.Index, 0
+		}
+		size += p.Len
+		passage := Passage{off: int64(i), Len: int(min(p.End(), e.End()) - p.TextOff), Cut: p.Partial || continued || open,
+			Costly: !s.passed[p.Block], known: !s.passed[p.Block], source: s.primaries[p.Source]}
+		// Inside a shard, a cut is mostly a whole line after all: one with a
+		// byte-order mark, or the last of a file that lacks a line feed.
+		if passage.Cut && passage.Costly && c.Fetchable && !p.Partial && 0 < i && i < len(s.Phrases)-1 {
+			if passage.unread = cutUnread; !open {
+				passage.unread |= cutEnds
+			}
+		}
+		c.add(passage)
+	}
+	return s.flush(c, emit)
+}
+
+// pieceText backs the passages of a task. A passage's off is the index of its piece.
+type pieceText struct {
+	*shardWalk
+	task
+	own, other linepool.Loan
+}
+
+func (t *pieceText) read(p *Passage, lo, hi int) ([]byte, error) {
+	text, err := t.piece(int(p.off))
+	if err != nil {
+		return nil, err
+	}
+	return text[lo:hi], nil
+}
+
+func (t *pieceText) lineFeeds(p *Passage) int { return t.Phrases[p.off].Lines }
+
+func (t *pieceText) piece(i int) ([]byte, error) {
+	if t.Phrases[i].Block == t.block {
+		return t.own.Phrase(t.Shard, i)
+	}
+	// Another thread may be decoding the block before. Do ours rather than wait.
+	if t.block >= 0 && t.passed[t.block] {
+		if err := t.own.Borrow(t.Shard, t.block); err != nil {
+			return nil, err
+		}
+	}
+	return t.other.Phrase(t.Shard, i)
+}
+
+func (t *pieceText) release() {
+	t.own.Return(t.end)
+	t.other.Return(t.end)
+}
+
+// shared returns the passage's matches, as offsets from base, if they follow from
+// those of a literal piece.
+func (p *Passage) shared() (matches []Span, base int32, ok bool, err error) {
+	s := p.source
+	if s == nil {
+		return nil, 0, false, nil
+	}
+	c := p.chunk
+	t := c.text.(*pieceText)
+	piece := &t.Phrases[p.off]
+	s.once.Do(func() {
+		var text []byte
+		if text, s.err = t.piece(piece.Source); s.err == nil {
+			tooMany := len(text)/sparseLen + 2
+			if s.matches = c.find(nil, text, tooMany); len(s.matches) == tooMany {
+				s.matches, s.dense = nil, true
+			}
+			c.scanned(len(text), len(s.matches))
+		}
+	})
+	if s.dense || s.err != nil {
+		return nil, 0, false, s.err
+	}
+	base = int32(piece.BlockOff - t.Phrases[piece.Source].BlockOff)
+	from := func(off int32) int {
+		return sort.Search(len(s.matches), func(i int) bool { return s.matches[i].Start >= off })
+	}
+	end := base + int32(p.Len)
+	matches = s.matches[from(base):from(end)]
+	if n := len(matches); n > 0 && matches[n-1].End > end {
+		return nil, 0, false, t.seg.Shard.Corrupt("piece %d copies part of a line", p.off)
+	}
+	if piece.Copy && len(matches) > 0 {
+		c.stats.Secondary.Add(int64(len(matches)))
+	}
+	return matches, base, true, nil
+}

@@ -1,0 +1,128 @@
+// Package plan turns the targets that a user names into units of work, and into
+// the order in which their results make the answer.
+package plan
+
+import (
+	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/shard"
+)
+
+// A Plan lists what one query reads. It can be serialised.
+type Plan struct {
+	search.Settings
+	KindGiven bool // Kind overrides what files look like
+	Targets   []Target
+	Units     []Unit
+	Faults    []string // of targets that could not be listed
+}
+
+// A Target is a corpus, or a file that is searched in place.
+type Target struct {
+	Dir      string
+	Manifest *shard.Manifest // nil for a file
+	File     input.File
+	Unit     int // its first
+}
+
+// A Unit is what is scanned in one piece: a shard or a file.
+type Unit struct {
+	Target int
+	Shard  int // in the target's manifest
+}
+
+// A Slot is the place of an extent, or of a whole file, in the answer.
+type Slot struct {
+	Unit, Extent int
+	Generation   int64
+}
+
+// Before reports whether a scan of the units, in order, reaches s before t.
+func (s Slot) Before(t Slot) bool {
+	return s.Unit < t.Unit || s.Unit == t.Unit && s.Extent < t.Extent
+}
+
+// A Source is a source of a corpus, or a file with all the sources in it.
+type Source struct {
+	*Target
+	Stored *shard.Source // nil for a file
+	Slots  []Slot        // those with text
+}
+
+func (p *Plan) add(t Target) {
+	t.Unit = len(p.Units)
+	n := 1
+	if t.Manifest != nil {
+		n = len(t.Manifest.Shards)
+	}
+	for i := range n {
+		p.Units = append(p.Units, Unit{Target: len(p.Targets), Shard: i})
+	}
+	p.Targets = append(p.Targets, t)
+}
+
+// Unit returns a unit's target and, if that is a corpus, its shard.
+func (p *Plan) Unit(i int) (*Target, *shard.Shard) {
+	u := p.Units[i]
+	t := &p.Targets[u.Target]
+	if t.Manifest == nil {
+		return t, nil
+	}
+	return t, &t.Manifest.Shards[u.Shard]
+}
+
+// Weight returns a unit's share of the work: a shard's text, or a file's size.
+func (p *Plan) Weight(i int) int64 {
+	t, s := p.Unit(i)
+	if s == nil {
+		return t.File.Size
+	}
+	return s.TextLen
+}
+
+// Sources returns the sources in the order of the answer.
+func (p *Plan) Sources() []Source {
+	var sources []Source
+	for i := range p.Targets {
+		t := &p.Targets[i]
+		if t.Manifest == nil {
+			sources = append(sources, Source{Target: t, Slots: []Slot{{Unit: t.Unit}}})
+			continue
+		}
+		for j := range t.Manifest.Sources {
+			s := Source{Target: t, Stored: &t.Manifest.Sources[j]}
+			for _, e := range s.Stored.Extents {
+				if e.TextLen > 0 {
+					s.Slots = append(s.Slots, Slot{Unit: t.Unit + e.Shard, Extent: e.Index, Generation: e.Generation})
+				}
+			}
+			sources = append(sources, s)
+		}
+	}
+	return sources
+}
+
+// InOrder reports whether a scan of the units, one after the other, meets the
+// text in the order of the answer. It does not once a source has grown.
+func (p *Plan) InOrder() bool {
+	last := Slot{Unit: -1}
+	for _, source := range p.Sources() {
+		for _, slot := range source.Slots {
+			if !last.Before(slot) {
+				return false
+			}
+			last = slot
+		}
+	}
+	return true
+}
+
+// Pipe returns the path of a target that only this process can read, if any.
+func (p *Plan) Pipe() (path string, ok bool) {
+	for _, t := range p.Targets {
+		if t.File.Pipe {
+			return t.File.Path, true
+		}
+	}
+	return "", false
+}

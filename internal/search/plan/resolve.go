@@ -1,0 +1,177 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lzscan/lzscan/internal/corpus/pack"
+	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/shard"
+)
+
+// List finds the corpora and files that names stand for, without reading the
+// files. A corpus that cannot be read is an error; any other fault is kept in the
+// plan, so that the remaining targets are still served.
+func List(ctx context.Context, names []string) (*Plan, error) {
+	l := lister{ctx: ctx, seen: map[string]bool{}}
+	for _, name := range names {
+		if err := l.list(name); err != nil {
+			return nil, err
+		}
+	}
+	if len(l.Targets) == 0 && len(l.Faults) > 0 {
+		return nil, errors.New(strings.Join(l.Faults, "\n"))
+	}
+	return &l.Plan, nil
+}
+
+// Resolve is List, and settles the kind: that of the first source that is sure of
+// it, unless kind is set. If none is sure, it is fallback, or else a guess.
+func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, stdin *input.Stdin) (*Plan, error) {
+	if err := errors.Join(kind.UnmarshalText([]byte(kind)), fallback.UnmarshalText([]byte(fallback))); err != nil {
+		return nil, err
+	}
+	p, err := List(ctx, names)
+	if err != nil {
+		return nil, err
+	}
+	p.Kind, p.KindGiven = kind, kind != ""
+	sources := 0
+	for _, t := range p.Targets {
+		if t.Manifest == nil {
+			sources++
+			continue
+		}
+		if sources += len(t.Manifest.Sources); p.Kind == "" {
+			p.Kind = t.Manifest.Kind
+		}
+		if t.Manifest.Kind != "" && t.Manifest.Kind != p.Kind {
+			return nil, fmt.Errorf("%s: the corpus holds %s, and this search is of %s: search them apart", t.Dir, t.Manifest.Kind, p.Kind)
+		}
+		for _, s := range t.Manifest.Sources {
+			p.noteAlphabet(s.Protein, len(s.Extents) > 0)
+		}
+	}
+	p.Several = sources+len(p.Faults) > 1
+	guess := p.sniff(ctx, input.Options{Kind: kind, Stdin: stdin})
+	p.Kind = cmp.Or(p.Kind, fallback, guess)
+	return p, context.Cause(ctx)
+}
+
+func (p *Plan) noteAlphabet(protein, sure bool) {
+	if sure && p.Kind == shard.Seq {
+		p.Protein, p.Bases = p.Protein || protein, p.Bases || !protein
+	}
+}
+
+// sniff looks at files until one is sure of its kind. Their faults are left for
+// the scan to report.
+func (p *Plan) sniff(ctx context.Context, o input.Options) (guess shard.Kind) {
+	guess = shard.Text
+	for _, t := range p.Targets {
+		if t.Manifest != nil {
+			continue
+		}
+		head, err := input.Sniff(ctx, t.File, o)
+		if head.Archive && !p.Several {
+			p.Several = t.File.Pipe || holdsSeveral(ctx, t.File)
+		}
+		if err != nil || head.Empty {
+			continue
+		}
+		if guess = head.Kind; !head.Unsure {
+			p.Kind = cmp.Or(p.Kind, head.Kind)
+			p.noteAlphabet(head.Protein, head.Kind == shard.Seq)
+			break
+		}
+	}
+	return guess
+}
+
+func holdsSeveral(ctx context.Context, archive input.File) bool {
+	members, enough := 0, errors.New("enough")
+	return enough == input.Walk(ctx, archive, input.Options{}, func(*input.Source) error {
+		if members++; members > 1 {
+			return enough
+		}
+		return nil
+	})
+}
+
+type lister struct {
+	Plan
+	ctx  context.Context
+	seen map[string]bool
+}
+
+// isNew reports whether a corpus or a file is named for the first time.
+func (l *lister) isNew(name string) bool {
+	if store.IsLocal(name) && !strings.Contains(name, "..") { // ".." after a link is not lexical
+		name = filepath.Clean(name)
+	}
+	name = strings.TrimSuffix(name, "/")
+	defer func() { l.seen[name] = true }()
+	return !l.seen[name]
+}
+
+func (l *lister) list(name string) error {
+	if info, err := os.Stat(name); !store.IsLocal(name) || name != input.StdinPath && err == nil && info.IsDir() {
+		if err := l.corpus(name); !errors.Is(err, shard.ErrNoCorpus) {
+			return err
+		}
+	}
+	files, err := input.Expand(l.ctx, []string{name})
+	if l.ctx.Err() != nil {
+		return context.Cause(l.ctx)
+	}
+	if err != nil {
+		l.Faults = append(l.Faults, strings.Split(err.Error(), "\n")...)
+	}
+	var corpora []string
+	for _, f := range files {
+		if baseOf(f.Path) == shard.ManifestName {
+			corpora = append(corpora, folderOf(f.Path))
+		}
+	}
+	for _, f := range files {
+		switch base := baseOf(f.Path); {
+		case base == shard.ManifestName:
+			if err := l.corpus(folderOf(f.Path)); err != nil {
+				return err
+			}
+		case base == store.LockName || strings.HasPrefix(base, store.TempPrefix):
+		case slices.ContainsFunc(corpora, func(dir string) bool { return pack.IsCorpusFile(dir, f.Path) }):
+		case path.Ext(base) == pack.ShardSuffix && baseOf(folderOf(f.Path)) == pack.Folder:
+			return fmt.Errorf("%s: a shard, which can be read only through its corpus: name that, or restore %s", f.Path,
+				store.Join(folderOf(folderOf(f.Path)), shard.ManifestName))
+		case l.isNew(f.Path):
+			l.add(Target{File: f})
+		}
+	}
+	return nil
+}
+
+func (l *lister) corpus(dir string) error {
+	m, err := shard.Load(l.ctx, dir)
+	if err == nil && l.isNew(dir) {
+		l.add(Target{Dir: dir, Manifest: m})
+	}
+	return err
+}
+
+func baseOf(name string) string { return path.Base(filepath.ToSlash(name)) }
+
+func folderOf(name string) string {
+	if store.IsLocal(name) {
+		return filepath.Dir(name)
+	}
+	return name[:strings.LastIndexByte(name, '/')]
+}

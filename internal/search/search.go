@@ -1,0 +1,91 @@
+// Package search is the contract between a query and the graph that runs it.
+//
+// The graph cuts the text into segments. [Query.Scan] turns each segment into
+// frames, in parallel and perhaps on other machines. One [Merger] then gets the
+// frames source by source, in order, joins what crosses the seams, and writes
+// the answer. A frame may be stored and merged again later, so it must depend
+// on nothing but its segment and the query.
+package search
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/shard"
+)
+
+// A Query is a compiled question. It is safe for concurrent use.
+type Query interface {
+	// Scan emits the frames of a segment, extent by extent. It must not keep
+	// the segment, whose buffers are reused.
+	Scan(ctx context.Context, env *Env, seg *Segment, emit Emit) error
+	// NewMerger starts an answer. Writes to out are buffered already.
+	NewMerger(ctx context.Context, out io.Writer, env *Env) Merger
+}
+
+// Settings is what a query is compiled for, beside its own options.
+type Settings struct {
+	Kind shard.Kind
+	// Several says that there is more than one source.
+	Several bool
+	// Bases and Protein say which alphabets are known to occur. Archives may
+	// bring others.
+	Bases, Protein bool
+}
+
+// Env is what a scan or a merge works with.
+type Env struct {
+	Cores *par.Cores
+	Stats *Stats
+}
+
+// Emit takes a frame, which the caller must not touch again. extent is the
+// [Extent.Index] that it is about, or [Shared]. A frame should stay under a few
+// megabytes. Calls must not overlap, and may block.
+type Emit func(extent int, frame []byte) error
+
+// Shared marks a frame that later frames of its segment refer to. A merger may
+// get it more than once, and at any time before those frames.
+const Shared = -1
+
+// A Merger writes the answer. Its calls are Begin, any Frames and End for each
+// source, and then Close.
+type Merger interface {
+	Begin(Source) error
+	Frame(Frame) error
+	// End is also called for a source that a read error cut short.
+	End() error
+	// Close reports whether anything was found.
+	Close() (found bool, err error)
+}
+
+// A Frame is what Scan emitted. The merger may keep Data.
+type Frame struct {
+	Data   []byte
+	Shared bool
+	// Old marks text that an earlier run reported on. It is still context, but
+	// what ends in it is left out of the output and the counts.
+	Old bool
+}
+
+// A Source is what a merger knows of one.
+type Source struct {
+	Name    string
+	Protein bool
+	// Old says that all its frames are Old (and that it is not new and empty).
+	Old bool
+	// Fetch writes n symbols of the source's text, from off on. It serves what
+	// is too long or too rarely needed to travel in frames, and is cheapest when
+	// off never goes back. It is nil unless the source's segments are Fetchable.
+	Fetch func(w io.Writer, off, n int64) error
+}
+
+var (
+	// ErrDone, from a Merger, says that the answer is complete. Close follows.
+	ErrDone = errors.New("the answer is complete")
+	// ErrEnough, from Scan, says that the segment was scanned whole and that no
+	// later text of its last source can change the answer. It is only a hint.
+	ErrEnough = errors.New("enough of this source")
+)

@@ -1,0 +1,47 @@
+package seq
+
+import (
+	"github.com/lzscan/lzscan/codecs/slp"
+	"github.com/lzscan/lzscan/internal/match/lzwmatch"
+	"github.com/lzscan/lzscan/internal/match/secondary"
+	"github.com/lzscan/lzscan/internal/match/seqmatch"
+	"github.com/lzscan/lzscan/query"
+)
+
+func (s *compiled) newFilter(m *seqmatch.Matcher) *lzwmatch.Filter {
+	return lzwmatch.NewFilter(s.Engine, lzwmatch.Costs{Byte: 0.05, Mark: 400}, m.Pieces)
+}
+
+func (j *segmentScan) routeLZW() (route, error) {
+	t := j.seg.LZW
+	switch j.Engine {
+	case query.Boundary:
+		return j.around(query.Boundary, t, lzwmatch.Copies(t, j.minCopy())), nil
+	case query.SLP:
+		g, err := slp.FromLZW(t)
+		if err != nil {
+			return route{}, err
+		}
+		return j.around(query.SLP, bookmarked{g}, lzwmatch.Copies(t, j.minCopy())), nil
+	}
+	marks, err := j.filter.Mark(j.ctx, t)
+	if err != nil || marks.Engine == query.Decode {
+		return whole(t, t.Len()), err
+	}
+	return route{engine: marks.Engine, anchors: j.after(marks.Ends), text: t}, nil
+}
+
+// after returns the anchors whose windows hold the end of a piece. Candidates
+// whose windows overlap share a range, so the verifier goes on from one to the
+// next with its state, and reads no symbol twice.
+func (j *segmentScan) after(ends []int64) (anchors []secondary.Range) {
+	for _, end := range ends {
+		hi := min(end+j.reach, j.seg.Len)
+		if n := len(anchors); n > 0 && end-j.reach <= anchors[n-1].Hi {
+			anchors[n-1].Hi = hi
+		} else if end < hi {
+			anchors = append(anchors, secondary.Range{Lo: end, Hi: hi})
+		}
+	}
+	return anchors
+}

@@ -1,0 +1,211 @@
+package seq
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/match/secondary"
+	"github.com/lzscan/lzscan/internal/match/seqmatch"
+	"github.com/lzscan/lzscan/internal/search"
+)
+
+// A report turns hits into the answer. It hears of the records that have hits
+// or that its answer needs, in order, and of each record's hits by their ends.
+// Its methods keep the first error of the output in the [output] they share.
+type report interface {
+	begin(source string)
+	enter(record string)
+	// hit reports a row whose last symbol is the record's end-th.
+	hit(end int64, v *variant, old bool)
+	leave(old bool)
+	close() (found bool)
+}
+
+// An output counts the rows of an answer, and keeps the first error in writing them.
+type output struct {
+	w    io.Writer
+	rows int64
+	err  error
+}
+
+func (o *output) write(p []byte) {
+	if o.err == nil {
+		_, o.err = o.w.Write(p)
+	}
+}
+
+func (o *output) keep(err error) {
+	if o.err == nil {
+		o.err = err
+	}
+}
+
+// noRecord is the start of no record.
+const noRecord = math.MinInt64
+
+type merger struct {
+	*compiled
+	*alphabet
+	ctx    context.Context
+	env    *search.Env
+	out    *output
+	report report
+	sites  seqmatch.Sites
+
+	shared, local  *hitList
+	sharedChecksum uint64
+
+	// In the current source:
+	at     int64 // the symbols merged so far
+	record int64 // where the record that the report is in starts, or noRecord
+	old    bool  // the last frame was Old
+	seam   edge  // the text before at, if a seam may follow
+	open   bool  // the last frame was a tail
+}
+
+// NewMerger implements [search.Query].
+func (s *compiled) NewMerger(ctx context.Context, out io.Writer, env *search.Env) search.Merger {
+	if s.Quiet {
+		out = io.Discard
+	}
+	m := &merger{compiled: s, ctx: ctx, env: env, out: &output{w: out}}
+	switch s.answer {
+	case answerRows:
+		m.report = newRows(s.Search, m.out)
+	case answerCount:
+		m.report = count{m.out}
+	case answerSummary:
+		m.report = newSummary(s.Search, m.out)
+	case answerMissing:
+		m.report = newMissing(s.Search, m.out)
+	}
+	return m
+}
+
+func (m *merger) Begin(source search.Source) (err error) {
+	if m.alphabet, err = m.alphabetOf(source.Protein); err != nil {
+		return fmt.Errorf("%s: %w", source.Name, err)
+	}
+	m.at, m.record, m.seam, m.open = 0, noRecord, edge{}, false
+	m.report.begin(source.Name)
+	return nil
+}
+
+func (m *merger) Frame(f search.Frame) error {
+	r := wire.NewReader(f.Data)
+	switch frameKind(r.Int(int(frameBody))) {
+	case frameTable:
+		m.table(r, f.Shared)
+	case frameHead:
+		m.head(readEdge(r), f.Old)
+	case frameTail:
+		m.tail(readEdge(r), f.Old)
+	case frameBody:
+		m.body(r, f.Old)
+	}
+	if err := r.Err(); err != nil {
+		return fmt.Errorf("the result of a scan: %w", err)
+	}
+	return m.status()
+}
+
+// status returns why merging should stop, if it should.
+func (m *merger) status() error {
+	switch {
+	case m.out.err != nil:
+		return m.out.err
+	case m.Quiet && m.out.rows > 0:
+		return search.ErrDone
+	}
+	return m.ctx.Err()
+}
+
+func (m *merger) End() error {
+	m.endOpenRecord()
+	m.leave(m.old)
+	return m.out.err
+}
+
+func (m *merger) Close() (bool, error) {
+	found := m.report.close()
+	return found, m.out.err
+}
+
+// enter moves the report to the record that starts at an offset of the source.
+func (m *merger) enter(name string, start int64) {
+	if start != m.record {
+		m.leave(m.old)
+		m.record = start
+		m.report.enter(name)
+	}
+}
+
+func (m *merger) leave(old bool) {
+	if m.record != noRecord {
+		m.record = noRecord
+		m.report.leave(old)
+	}
+}
+
+func (m *merger) hit(end int64, v *variant, old bool) {
+	if m.sites.Row(v.Hit) {
+		m.report.hit(end, v, old)
+	}
+}
+
+func (m *merger) table(r *wire.Reader, shared bool) {
+	switch checksum := r.Uint64(); {
+	case !shared:
+		m.local = m.readList(r, m.reach)
+	case m.shared == nil || checksum != m.sharedChecksum:
+		m.shared, m.sharedChecksum = m.readList(r, m.reach), checksum
+	}
+}
+
+func (m *merger) body(r *wire.Reader, old bool) {
+	m.endOpenRecord()
+	var hits *hitList
+	ref := tableRef(r.Int(int(sharedTable)))
+	if ref == localTable {
+		hits = m.local
+	} else if ref == sharedTable && r.Uint64() == m.sharedChecksum {
+		hits = m.shared
+	}
+	if ref != noHits && hits == nil {
+		r.Fail("hits without their table")
+	}
+	lo := r.Int64(maxOffset)
+	hi := lo + r.Int64(maxOffset-lo)
+
+	if m.answer == answerCount && hits != nil {
+		if !old {
+			m.out.rows += hits.counted.Rank(hi) - hits.counted.Rank(lo)
+		}
+		m.list(hits, lo, hi, 0, old)
+	}
+	for end := lo; r.Len() > 0 && m.out.err == nil; {
+		p := readFragment(r, end, hi)
+		start := p.Off - p.Before
+		m.enter(p.Name, m.at+start-lo)
+		if end = p.Off + p.Len; hits != nil {
+			m.list(hits, p.Off, end, start, old)
+		}
+		if p.Last {
+			m.leave(old)
+		}
+	}
+	m.at, m.old = m.at+hi-lo, old
+}
+
+// list reports the hits anchored from lo to hi, in a record that begins at start.
+func (m *merger) list(hits *hitList, lo, hi, start int64, old bool) {
+	var n uint16 // wraps, so that a very long list can be stopped
+	hits.listed.Each(lo, hi, func(o secondary.Occurrence) bool {
+		m.hit(o.Pos-start, &hits.variants[o.ID], old)
+		n++
+		return n != 0 || m.status() == nil
+	})
+}

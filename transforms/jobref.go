@@ -1,0 +1,154 @@
+package transforms
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/storage/container"
+	"github.com/lzscan/lzscan/internal/storage/store"
+)
+
+// A jobRef is all that a DoFn carries of its job.
+type jobRef struct {
+	ID   string
+	Work string
+	Dir  string // the launcher's working folder
+	// Local says that the job is in this process's memory, and not stored.
+	Local bool
+}
+
+// The records that a job keeps in its folder.
+type record string
+
+const (
+	recordJob    record = "job"
+	recordResult record = "result"
+	recordFault  record = "fault"
+
+	tagRecord container.Tag = "JOBR"
+)
+
+// cleanUpTime bounds what is still done for a job that has been cancelled.
+const cleanUpTime = 30 * time.Second
+
+// A session is a job as one process knows it.
+type session struct {
+	mu    sync.Mutex
+	query *queryJob
+	pack  *packJob
+	cause error // the first failure, with the type that a runner would lose
+}
+
+var sessions sync.Map // jobRef to *session
+
+func newJobRef(p Params) (jobRef, error) {
+	if p.Local == nil && p.Work == "" {
+		return jobRef{}, errors.New("workers need a folder that they share: set Params.Work, or Params.Local for the direct runner")
+	}
+	t := jobRef{ID: strings.ToLower(rand.Text()), Work: p.Work, Local: p.Local != nil}
+	if !t.Local && !p.Isolated {
+		if dir, err := os.Getwd(); err == nil { // without one, no relative path has been found
+			t.Dir, _ = filepath.EvalSymlinks(dir)
+		}
+	}
+	return t, p.reach(p.Work)
+}
+
+// do runs a step of the job in a DoFn, and keeps its error for the launcher.
+func (t jobRef) do(ctx context.Context, step func(context.Context) error) error {
+	if t.Dir != "" {
+		ctx = store.WithDir(ctx, t.Dir)
+	}
+	return t.fail(ctx, step(ctx))
+}
+
+// A gate bounds the batches that a worker has in hand. A runner may give it many
+// more than it has threads, and each holds a shard in memory.
+type gate chan struct{}
+
+func newGate(cores *par.Cores) gate { return make(gate, cores.Threads()) }
+
+func (g gate) enter() { g <- struct{}{} }
+func (g gate) leave() { <-g }
+
+func (t jobRef) session() *session {
+	s, _ := sessions.LoadOrStore(t, new(session))
+	return s.(*session)
+}
+
+func (t jobRef) folder() string { return store.Join(t.Work, "jobs", t.ID) }
+
+func put[T any](ctx context.Context, t jobRef, name record, value T) error {
+	var b bytes.Buffer
+	if err := gob.NewEncoder(&b).Encode(value); err != nil {
+		return err
+	}
+	_, _, err := container.WriteFile(ctx, store.Join(t.folder(), string(name)), store.Condition{},
+		func(w *container.Writer) error { return w.Add(tagRecord, b.Bytes(), container.Fastest) })
+	return err
+}
+
+func get[T any](ctx context.Context, t jobRef, name record) (value T, err error) {
+	f, err := container.OpenFile(ctx, store.Join(t.folder(), string(name)), container.Digest{})
+	if err != nil {
+		return value, fmt.Errorf("reading the %s from the work folder: %w", name, err)
+	}
+	defer f.Close()
+	data, err := f.Read(nil, tagRecord, 0)
+	if err == nil {
+		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&value)
+	}
+	return value, err
+}
+
+// fail keeps err, if it is one, for the launcher, and returns it.
+func (t jobRef) fail(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	s := t.session()
+	s.mu.Lock()
+	first := s.cause == nil
+	if first {
+		s.cause = err
+	}
+	s.mu.Unlock()
+	if first && !t.Local {
+		_ = put(ctx, t, recordFault, err.Error()) // the runner's own error says it too, at length
+	}
+	return err
+}
+
+// finish forgets the job, and returns the cause of the runner's error, if any.
+// Unless there is one, it first calls collect.
+func (t jobRef) finish(ctx context.Context, runErr error, collect func() error) error {
+	defer sessions.Delete(t)
+	late, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanUpTime)
+	defer cancel()
+	switch cause := t.session().cause; {
+	case runErr == nil:
+		runErr = collect()
+	case cause != nil:
+		runErr = cause
+	case ctx.Err() != nil:
+		runErr = context.Cause(ctx)
+	case !t.Local:
+		if message, err := get[string](late, t, recordFault); err == nil {
+			runErr = errors.New(message)
+		}
+	}
+	if t.Work != "" {
+		_ = store.RemoveAll(late, t.folder()) // what stays is litter, and no more
+	}
+	return runErr
+}
