@@ -18,7 +18,7 @@ const (
 	magic = "\x89LZS\r\n\x1a\n"
 
 	// Version is the format version that this build writes, and the newest it reads.
-	Version = 1
+	Version = 2
 
 	// MaxBlock bounds a block, stored or decoded.
 	MaxBlock = 1 << 30
