@@ -2,11 +2,13 @@ package main
 
 // A race is one of our commands against a peer's.
 type race struct {
-	workload, name string
-	needs          []string // workloads and corpora, beside those in the commands
-	ours, peer     command
-	target         float64 // how many times faster we aim to be; 0 for no aim
-	headline       string  // its label in the plot
+	workload string
+	name     string
+	needs    []string // workloads and corpora, beside those in the commands
+	ours     command
+	peer     command
+	target   float64 // how many times faster we aim to be; 0 for no aim
+	headline string  // its label in the plot
 
 	// agree holds our output against that of reference, or else of the peer.
 	agree     func(ours, theirs string) error

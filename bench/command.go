@@ -46,7 +46,9 @@ func (b *bench) run(ctx context.Context, c command, output string) (sample, erro
 	}
 	var stderr bytes.Buffer
 	process := exec.CommandContext(ctx, args[0], args[1:]...)
-	process.Dir, process.Stdout, process.Stderr = b.work, out, &stderr
+	process.Dir = b.work
+	process.Stdout = out
+	process.Stderr = &stderr
 	forgetPeak()
 	start := time.Now()
 	err = process.Run()
@@ -80,7 +82,8 @@ func (b *bench) arguments(c command) ([]string, error) {
 		return nil, err
 	}
 	if args[0] == "lzscan" {
-		if args[0] = b.lzscan; args[1] == "search" || args[1] == "windows" {
+		args[0] = b.lzscan
+		if args[1] == "search" || args[1] == "windows" {
 			args = append(args, "--stats")
 		}
 		return append(args, "--threads", "2"), nil

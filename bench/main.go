@@ -23,11 +23,12 @@ import (
 
 // A bench is where the benchmark runs.
 type bench struct {
-	data, work string // folders
-	lzscan     string // the binary
-	runs       int
-	log        io.Writer
-	packed     map[string]bool // the corpora that this binary has written
+	data   string // folders
+	work   string
+	lzscan string // the binary
+	runs   int
+	log    io.Writer
+	packed map[string]bool // the corpora that this binary has written
 }
 
 func main() {

@@ -18,7 +18,8 @@ const slow = 2 * time.Second
 // A result has the median run of each side of a race.
 type result struct {
 	race
-	ours, peer sample
+	ours sample
+	peer sample
 }
 
 func (r result) ratio() float64 { return float64(r.peer.took) / float64(r.ours.took) }
@@ -74,7 +75,8 @@ func median(samples []sample) sample {
 // A weight has the sizes of a weighing, in bytes.
 type weight struct {
 	weighing
-	ours, peer int64
+	ours int64
+	peer int64
 }
 
 func (b *bench) weigh(ctx context.Context, w weighing) (weight, error) {

@@ -108,7 +108,9 @@ func writePlot(path string, results []result) error {
 		if err != nil {
 			return err
 		}
-		line.Color, line.Width, labels.Offset.Y = color.Gray{Y: 200}, 3, 8
+		line.Color = color.Gray{Y: 200}
+		line.Width = 3
+		labels.Offset.Y = 8
 		labels.TextStyle[0].XAlign = draw.XRight
 		dots.GlyphStyleFunc = func(side int) draw.GlyphStyle { return glyphs[side] }
 		p.Add(line, dots, labels)
@@ -121,9 +123,14 @@ func writePlot(path string, results []result) error {
 		p.Legend.Add(name, &plotter.Scatter{GlyphStyle: glyphs[side]})
 	}
 	p.NominalY(names...)
-	p.Legend.Top, p.Y.Min, p.Y.Max = true, -0.5, float64(len(names))-0.5
-	p.X.Label.Text, p.X.Scale, p.X.Tick.Marker = "seconds, whole process, two cores", plot.LogScale{}, plot.LogTicks{Prec: -1}
-	p.X.Min, p.X.Max = min(p.X.Min, 0.01), 2*p.X.Max
+	p.Legend.Top = true
+	p.Y.Min = -0.5
+	p.Y.Max = float64(len(names)) - 0.5
+	p.X.Label.Text = "seconds, whole process, two cores"
+	p.X.Scale = plot.LogScale{}
+	p.X.Tick.Marker = plot.LogTicks{Prec: -1}
+	p.X.Min = min(p.X.Min, 0.01)
+	p.X.Max = 2 * p.X.Max
 	return p.Save(620, vg.Length(44*len(names)+50), path)
 }
 

@@ -40,7 +40,8 @@ func (b *bench) provide(ctx context.Context, names []string, commands ...command
 // make makes a workload, unless it is there. Any other name is left alone.
 func (b *bench) make(ctx context.Context, name string) error {
 	if source, ok := strings.CutSuffix(name, ".corpus"); ok && !b.packed[name] {
-		if b.packed[name] = true; source != "logs8" {
+		b.packed[name] = true
+		if source != "logs8" {
 			source += ".fa"
 		}
 		if err := b.make(ctx, source); err != nil {
@@ -221,7 +222,8 @@ func indicators(w io.Writer, logs []byte) error {
 		const length = 40
 		at := r.IntN(len(logs) - length)
 		if stretch := logs[at : at+length]; bytes.Count(logs, stretch) < 100 && !bytes.ContainsFunc(stretch, func(c rune) bool { return c < ' ' || c > '~' }) {
-			list, found = append(append(list, stretch...), '\n'), found+1
+			list = append(append(list, stretch...), '\n')
+			found = found + 1
 		}
 	}
 	_, err := w.Write(list)

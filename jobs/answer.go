@@ -27,8 +27,10 @@ type asked struct {
 	section *report.Query
 	summary QuerySummary
 
-	own, totals      *view
-	samples, missing *view // nil if there would be too many rows
+	own     *view
+	totals  *view
+	samples *view // nil if there would be too many rows
+	missing *view
 }
 
 // answer writes the result files, fills in the summary, and returns the report.
@@ -58,7 +60,8 @@ func (r *run) answer(ctx context.Context) (page *report.Page, err error) {
 	}
 	page = report.NewPage(r.manifest, r.summary.Since)
 	for _, a := range queries {
-		if a.summary.AlertFired = a.fires(len(page.NewSources) > 0); a.summary.AlertFired {
+		a.summary.AlertFired = a.fires(len(page.NewSources) > 0)
+		if a.summary.AlertFired {
 			r.summary.Alerts = append(r.summary.Alerts, a.Name)
 		}
 		a.section.Fired = a.summary.AlertFired
@@ -83,7 +86,8 @@ func (a *asked) addOwn(ctx context.Context, v *views) error {
 		format = cmp.Or(a.Windows.Format, format)
 	}
 	a.summary = QuerySummary{Name: a.Name, File: a.Name + "." + string(format), NewFile: a.Name + ".new." + string(format)}
-	if a.own = v.add(a.Query, q); a.own.owner == a.Query {
+	a.own = v.add(a.Query, q)
+	if a.own.owner == a.Query {
 		a.own.output.Path, a.own.output.NewPath = a.paths(v)
 	}
 	return nil
@@ -106,7 +110,9 @@ func (a *asked) addTotals(v *views) {
 	switch {
 	case a.Windows != nil:
 		w := *a.Windows
-		w.List, w.PerRecord, w.Format = false, false, ""
+		w.List = false
+		w.PerRecord = false
+		w.Format = ""
 		a.totals = v.add(a.Query, executor.Question{Windows: &w})
 	case v.manifest.Kind == shard.Seq:
 		a.totals = a.variant(v, func(s *query.Search) { s.Summary = true })
@@ -120,7 +126,8 @@ func (a *asked) addTotals(v *views) {
 func (a *asked) addDetails(ctx context.Context, v *views) (err error) {
 	s := &report.Query{Name: a.Name, Key: a.totals.Sum(), Alert: string(a.Alert), File: a.summary.File, NewFile: a.summary.NewFile,
 		Search: a.own.Search, Windows: a.Windows}
-	switch a.section = s; {
+	a.section = s
+	switch {
 	case a.Windows != nil:
 		return s.ReadWindows(a.totals.open(ctx))
 	case v.manifest.Kind == shard.Seq:
@@ -141,7 +148,8 @@ func (a *asked) addDetails(ctx context.Context, v *views) (err error) {
 func (a *asked) finish(ctx context.Context, v *views) (err error) {
 	s, o := &a.summary, a.own.outcome
 	s.Found, s.FoundNew, s.Stats, s.Hits, s.NewHits = o.Found, o.FoundNew, o.Stats, a.section.Hits.All, a.section.Hits.New
-	if all, fresh := a.paths(v); a.own.owner != a.Query { // an earlier query asks the same
+	all, fresh := a.paths(v)
+	if a.own.owner != a.Query { // an earlier query asks the same
 		for to, from := range map[string]string{all: a.own.output.Path, fresh: a.own.output.NewPath} {
 			if err := store.Deliver(ctx, to, nil, func(w io.Writer) error { return store.Copy(ctx, w, from) }); err != nil {
 				return err
@@ -180,7 +188,11 @@ func (r *run) writeReport(ctx context.Context, page *report.Page) error {
 			r.env.Warn("the trend starts anew: " + err.Error())
 		}
 	}
-	page.Run, page.Corpus, page.Time, page.Scanned, page.Reused = s.Run, r.Corpus, s.Finished, s.ShardsScanned, s.ShardsReused
+	page.Run = s.Run
+	page.Corpus = r.Corpus
+	page.Time = s.Finished
+	page.Scanned = s.ShardsScanned
+	page.Reused = s.ShardsReused
 	if err := writeJSON(ctx, store.Join(s.Folder, trendName), page.Extend(trend), store.Condition{}); err != nil {
 		return err
 	}

@@ -86,7 +86,8 @@ func failEachCall(t *testing.T, prepare, do func(dir string) error, inspect func
 			check(t, prepare(faulty.Dir))
 			faulty.FailAt(n, mode)
 			err := do(faulty.Dir)
-			if failed = faulty.Failed(); err != nil && !errors.Is(err, storetest.ErrInjected) || !failed && n == 1 {
+			failed = faulty.Failed()
+			if err != nil && !errors.Is(err, storetest.ErrInjected) || !failed && n == 1 {
 				t.Fatalf("call %d failing %s: %v", n, mode, err)
 			}
 			faulty.FailAt(0, mode)

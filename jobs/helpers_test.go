@@ -104,7 +104,8 @@ func (q question) try(t testing.TB, env jobs.Env, targets ...string) (string, er
 	var out strings.Builder
 	var outcome transforms.Outcome
 	var err error
-	if env.Stdout = &out; len(q.search.Patterns) > 0 {
+	env.Stdout = &out
+	if len(q.search.Patterns) > 0 {
 		outcome, err = jobs.Search{Targets: targets, Query: q.search}.Run(t.Context(), env)
 	} else {
 		outcome, err = jobs.Windows{Targets: targets, Query: q.windows}.Run(t.Context(), env)

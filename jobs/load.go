@@ -33,7 +33,8 @@ func Load(ctx context.Context, path string) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	if f.Dir = filepath.Dir(path); !store.IsLocal(path) {
+	f.Dir = filepath.Dir(path)
+	if !store.IsLocal(path) {
 		f.Dir = path[:strings.LastIndexByte(path, '/')]
 	}
 	return f, nil

@@ -154,7 +154,8 @@ func (r *run) do(ctx context.Context) (_ *Summary, err error) {
 	}
 	err = writeJSON(ctx, store.Join(output, latestName), latest{Run: s.Run, Number: r.last.Number + 1, Finished: s.Finished,
 		Alerts: s.Alerts, CorpusID: r.manifest.ID, Generation: s.Generation}, unchanged)
-	if mayBeListed = !errors.Is(err, store.ErrConflict); err != nil {
+	mayBeListed = !errors.Is(err, store.ErrConflict)
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -178,7 +179,8 @@ func (r *run) begin(ctx context.Context, latestPath string) (store.Condition, er
 	if err != nil {
 		return store.Condition{}, err
 	}
-	if r.summary.Generation = r.targets.Generation(); r.summary.Generation != r.manifest.Generation {
+	r.summary.Generation = r.targets.Generation()
+	if r.summary.Generation != r.manifest.Generation {
 		return store.Condition{}, fmt.Errorf("%s: %w", corpus, store.ErrConflict)
 	}
 	if r.last.CorpusID == r.manifest.ID && r.last.Generation <= r.manifest.Generation {

@@ -51,7 +51,8 @@ func (v *views) work(sum string) string { return store.Join(v.env.Pipeline.Work,
 // ask answers the waiting views, in one pipeline.
 func (v *views) ask(ctx context.Context) error {
 	waiting := v.waiting
-	if v.waiting = nil; len(waiting) == 0 {
+	v.waiting = nil
+	if len(waiting) == 0 {
 		return nil
 	}
 	var answers []*transforms.Answer
@@ -98,7 +99,8 @@ func (w *view) open(ctx context.Context) report.Answers {
 // the parts of those that are no longer asked.
 func (v *views) tidy(ctx context.Context, complete bool) {
 	ctx = context.WithoutCancel(ctx)
-	if _ = store.RemoveAll(ctx, v.scratch); !complete { // what stays is litter, and no more
+	_ = store.RemoveAll(ctx, v.scratch)
+	if !complete { // what stays is litter, and no more
 		return
 	}
 	root := store.Join(v.env.Pipeline.Work, "queries")

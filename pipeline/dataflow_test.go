@@ -188,7 +188,8 @@ func TestDataflowRefusals(t *testing.T) {
 		t.Run(want, func(t *testing.T) {
 			r := newRig(t, ending(nil))
 			spoil(r)
-			if wantLine(t, r.run(t.Context()), want); len(r.service.Jobs()) > 0 {
+			wantLine(t, r.run(t.Context()), want)
+			if len(r.service.Jobs()) > 0 {
 				t.Error("a job was created")
 			}
 		})

@@ -57,16 +57,17 @@ type Options struct {
 // DataflowOptions are the settings that only Dataflow has. Project and Region have
 // defaults from the environment, and the others from the service.
 type DataflowOptions struct {
-	Project, Region string
-	JobName         string
-	MaxWorkers      int
-	MachineType     string
-	ServiceAccount  string
-	Network         string
-	Subnetwork      string
-	PrivateIPs      bool
-	KMSKey          string
-	Labels          map[string]string
+	Project        string
+	Region         string
+	JobName        string
+	MaxWorkers     int
+	MachineType    string
+	ServiceAccount string
+	Network        string
+	Subnetwork     string
+	PrivateIPs     bool
+	KMSKey         string
+	Labels         map[string]string
 	// Template is an object to which the job request is written, in place of
 	// running it. That is what the launcher of a Flex Template asks for.
 	Template string

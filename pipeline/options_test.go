@@ -27,7 +27,8 @@ func TestValidate(t *testing.T) {
 		wantLine(t, o.Validate(), want)
 	}
 	near := pipeline.Options{Runner: pipeline.Portable, Endpoint: "[::1]:8073"}
-	if must(t, near.Validate()); !strings.Contains(near.Params(transforms.Local{}).Work, "lzscan") {
+	must(t, near.Validate())
+	if !strings.Contains(near.Params(transforms.Local{}).Work, "lzscan") {
 		t.Errorf("the default is %+v", near.Params(transforms.Local{}))
 	}
 }

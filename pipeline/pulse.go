@@ -61,7 +61,8 @@ func (p pulse) watch(ctx context.Context) error {
 		_, info, err := store.ReadFile(ctx, p.path, 1<<10)
 		switch {
 		case err == nil && info.Version != last:
-			last, missed = info.Version, 0
+			last = info.Version
+			missed = 0
 		case err == nil || last == "" && errors.Is(err, fs.ErrNotExist):
 			missed++
 		}

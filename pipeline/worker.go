@@ -110,7 +110,8 @@ func containerEnvironment(ctx context.Context, image string) (*pipepb.Environmen
 func processEnvironment(ctx context.Context, program string, p pulse) (*pipepb.Environment, error) {
 	env, err := graphx.CreateEnvironment(ctx, graphx.URNEnvProcess, func(context.Context) string { return "{}" })
 	if err == nil {
-		env.Payload, env.Dependencies = protox.MustEncode(&pipepb.ProcessPayload{Command: program, Env: map[string]string{pulseVariable: p.path}}), nil
+		env.Payload = protox.MustEncode(&pipepb.ProcessPayload{Command: program, Env: map[string]string{pulseVariable: p.path}})
+		env.Dependencies = nil
 	}
 	return env, err
 }

@@ -34,7 +34,8 @@ func TestOnlyOneOfTwoCommitsOnAManifestSucceeds(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if m.version = loaded.version; !reflect.DeepEqual(loaded, m) {
+		m.version = loaded.version
+		if !reflect.DeepEqual(loaded, m) {
 			t.Fatalf("%+v, not %+v", loaded, m)
 		}
 	}

@@ -146,7 +146,8 @@ func ask(ctx context.Context, s beam.Scope, targets *Targets, q executor.Questio
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(a.temp))
 	}
-	if job.local = p.Local; p.Local != nil {
+	job.local = p.Local
+	if p.Local != nil {
 		a.jobRef.session().query = job
 	}
 

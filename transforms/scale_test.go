@@ -99,7 +99,8 @@ type gauge struct {
 func (g *gauge) Write(p []byte) (int, error) {
 	g.lines += bytes.Count(p, []byte("\n"))
 	g.peakOpen = max(g.peakOpen, g.store.open.Load())
-	if g.writes++; g.writes%200 == 1 {
+	g.writes++
+	if g.writes%200 == 1 {
 		g.peakHeap = max(g.peakHeap, liveHeap())
 	}
 	return len(p), nil

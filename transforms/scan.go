@@ -118,7 +118,8 @@ type lineEmitter struct {
 func (l *lineEmitter) Write(p []byte) (int, error) {
 	for line := range bytes.Lines(p) {
 		text, ended := bytes.CutSuffix(line, []byte("\n"))
-		if l.open = append(l.open, text...); ended {
+		l.open = append(l.open, text...)
+		if ended {
 			l.emit(string(l.open))
 			l.open = l.open[:0]
 		}

@@ -73,11 +73,17 @@ func init() {
 }
 
 // A batch is the shards, files or tasks from Lo up to Hi.
-type batch struct{ Lo, Hi int }
+type batch struct {
+	Lo int
+	Hi int
+}
 
 // splitFn emits batches of Size out of Count, and one even if Count is 0, so that
 // the last step always runs.
-type splitFn struct{ Count, Size int }
+type splitFn struct {
+	Count int
+	Size  int
+}
 
 func (f *splitFn) ProcessElement(_ []byte, emit func(batch)) {
 	for lo := 0; lo == 0 || lo < f.Count; lo += f.Size {

@@ -57,7 +57,8 @@ leading / or .., and without a suffix such as .gz. A name that is taken gets a n
 		}
 		folder.Cores = par.New(threads)
 		n, err := folder.Write(c.Context(), args[0])
-		if screen.endProgress(); err == nil && screen.errIsTerm {
+		screen.endProgress()
+		if err == nil && screen.errIsTerm {
 			screen.note(fmt.Sprintf("%s: wrote %s", folder.Path, english.Plural(n, "file", "")))
 		}
 		return err

@@ -99,7 +99,8 @@ func TestRacingAppendsLoseNothing(t *testing.T) {
 		storage.ServeHTTP(w, req)
 	})
 	one, two := r.start("pack $GS/log/1.log -o $GS/corpus --append"), r.start("pack $GS/log/2.log -o $GS/corpus --append")
-	if <-one.done; one.ProcessState.Success() {
+	<-one.done
+	if one.ProcessState.Success() {
 		one, two = two, one
 	}
 	r.wantFault(one, "nothing was added; run it again")

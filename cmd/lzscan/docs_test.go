@@ -93,7 +93,8 @@ func TestEveryCommandHasExamplesAndIsInTheReference(t *testing.T) {
 	reference := pages(t)["docs/commands.md"]
 	for commands := newRoot(newScreen(os.Stdout, os.Stderr), nil).Commands(); len(commands) > 0; commands = commands[1:] {
 		c := commands[0]
-		if commands = append(commands, c.Commands()...); c.Hidden || c.IsAdditionalHelpTopicCommand() {
+		commands = append(commands, c.Commands()...)
+		if c.Hidden || c.IsAdditionalHelpTopicCommand() {
 			continue
 		}
 		if c.Runnable() && c.Example == "" {

@@ -59,7 +59,8 @@ const maxThreads = 4096
 func optionalInt(v **int) parsed {
 	return parsed{"N", func(text string) error {
 		n, err := strconv.Atoi(text)
-		if *v = &n; err != nil {
+		*v = &n
+		if err != nil {
 			return errors.New("give a whole number")
 		}
 		return nil

@@ -35,7 +35,8 @@ var layers = [][]string{
 // layerOf returns the layer of the longest folder that holds pkg, or -1.
 func layerOf(pkg string) (layer int) {
 	for ; pkg != "."; pkg = path.Dir(pkg) {
-		if layer = slices.IndexFunc(layers, func(l []string) bool { return slices.Contains(l, pkg) }); layer >= 0 {
+		layer = slices.IndexFunc(layers, func(l []string) bool { return slices.Contains(l, pkg) })
+		if layer >= 0 {
 			return layer
 		}
 	}
@@ -62,7 +63,8 @@ func TestImportsPointDown(t *testing.T) {
 		for _, spec := range file.Imports {
 			imported, _ := strconv.Unquote(spec.Path.Value)
 			pkg, ours := strings.CutPrefix(imported, module)
-			switch checked++; {
+			checked++
+			switch {
 			case ours && pkg != "query" && layerOf(pkg) < own:
 				t.Errorf("%s imports %s, which is above it", name, pkg)
 			case strings.HasPrefix(imported, beam) && own > layerOf("transforms"):

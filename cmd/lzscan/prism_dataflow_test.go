@@ -91,7 +91,8 @@ func TestPrismRunsAJobFile(t *testing.T) {
 	run := func(want status, scanned int) {
 		t.Helper()
 		got := r.finish(r.start("run $GS/job.yaml"+r.flags), want).stdout.String()
-		if r.wantCloudJobDone(); !strings.Contains(got, fmt.Sprintf("scanned %d shard", scanned)) {
+		r.wantCloudJobDone()
+		if !strings.Contains(got, fmt.Sprintf("scanned %d shard", scanned)) {
 			t.Errorf("want %d shards scanned: %s", scanned, got)
 		}
 	}
@@ -116,7 +117,8 @@ func TestPrismBehindMockDataflow(t *testing.T) {
 		t.Errorf("launched %s with %v, after %d jobs", job.Name, job.Labels, before)
 	}
 	r.must(r.runOnPrism(t.Context(), &job))
-	if r.wantCloudJobDone(); len(service.Jobs()) < before+2 {
+	r.wantCloudJobDone()
+	if len(service.Jobs()) < before+2 {
 		t.Errorf("the run started %d jobs", len(service.Jobs())-before)
 	}
 }

@@ -101,7 +101,8 @@ func TestPrismCountersAreTheStats(t *testing.T) {
 	}
 	for name, text := range stats {
 		var want int64
-		if r.must(json.Unmarshal(text, &want)); counters[name] != want {
+		r.must(json.Unmarshal(text, &want))
+		if counters[name] != want {
 			t.Errorf("the counter %s is %d, and --stats says %d", name, counters[name], want)
 		}
 	}

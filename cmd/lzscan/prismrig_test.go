@@ -73,14 +73,16 @@ func (c *call) ended() bool {
 // reach waits until a command has come to some point, short of its end.
 func (r *cloudRig) reach(c *call, what string, reached func() bool) {
 	r.Helper()
-	if r.await(what, func() bool { return c.ended() || reached() }); c.ended() {
+	r.await(what, func() bool { return c.ended() || reached() })
+	if c.ended() {
 		r.Fatalf("%s ended before %s: %v\n%s", c, what, c.ProcessState, &c.stderr)
 	}
 }
 
 func (r *cloudRig) finish(c *call, want status) *call {
 	r.Helper()
-	if r.await(c.String(), c.ended); c.ProcessState.ExitCode() != int(want) {
+	r.await(c.String(), c.ended)
+	if c.ProcessState.ExitCode() != int(want) {
 		r.Fatalf("%s: %v, not %d\n%s", c, c.ProcessState, want, &c.stderr)
 	}
 	return c
@@ -179,7 +181,8 @@ func newPrismRig(t *testing.T) *prismRig {
 	r.server.Dir, r.server.Stderr, r.server.WaitDelay = t.TempDir(), &log, time.Second
 	r.must(r.server.Start())
 	t.Cleanup(func() {
-		if _ = r.server.Wait(); t.Failed() {
+		_ = r.server.Wait()
+		if t.Failed() {
 			t.Logf("Prism's log ends:\n%s", log.Bytes()[max(log.Len()-4000, 0):])
 		}
 	})

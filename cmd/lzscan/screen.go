@@ -20,9 +20,11 @@ const barDelay = 500 * time.Millisecond
 // A screen shares the terminal between results, messages and a progress bar. As a
 // Writer it is standard output.
 type screen struct {
-	stdout, stderr       io.Writer
-	outIsTerm, errIsTerm bool
-	started              time.Time
+	stdout    io.Writer
+	stderr    io.Writer
+	outIsTerm bool
+	errIsTerm bool
+	started   time.Time
 
 	mu     sync.Mutex
 	bar    *progressbar.ProgressBar
@@ -83,5 +85,6 @@ func (s *screen) endProgress() {
 	if s.bar != nil {
 		_ = s.bar.Clear()
 	}
-	s.bar, s.barOff = nil, true
+	s.bar = nil
+	s.barOff = true
 }

@@ -75,7 +75,9 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 			// On sequences this is -o FILE; on text, -o is grep's.
 			next, others := args[afterO], slices.Delete(slices.Clone(args), afterO, afterO+1)
 			if kindOf(c.Context(), others[first:], job.Kind) == shard.Seq {
-				q.OnlyMatching, job.Output, args = false, next, others
+				q.OnlyMatching = false
+				job.Output = next
+				args = others
 			} else if _, err := plan.List(c.Context(), []string{next}); err != nil && afterO > first {
 				return fmt.Errorf("%w (on text, -o prints the matching parts, as in grep; --output names a file for the results)", err)
 			}
@@ -139,7 +141,8 @@ const (
 )
 
 func (c *colorChoice) UnmarshalText(text []byte) error {
-	if *c = colorChoice(text); *c != colorAuto && *c != colorAlways && *c != colorNever {
+	*c = colorChoice(text)
+	if *c != colorAuto && *c != colorAlways && *c != colorNever {
 		return fmt.Errorf("choose from %s, %s, %s", colorAuto, colorAlways, colorNever)
 	}
 	return nil

@@ -47,7 +47,8 @@ func TestAPackThatIsStoppedLeavesTheCorpusWhole(t *testing.T) {
 			must(t, err)
 		}
 		must(t, pack.Process.Signal(signal))
-		if _ = pack.Wait(); signal == syscall.SIGINT && (pack.ProcessState.ExitCode() != int(statusInterrupted) || len(shards()) != 1) {
+		_ = pack.Wait()
+		if signal == syscall.SIGINT && (pack.ProcessState.ExitCode() != int(statusInterrupted) || len(shards()) != 1) {
 			t.Errorf("%v, and it left %v", pack.ProcessState, shards())
 		}
 		again := commandIn(t, dir, "pack", "-", "-o", "corpus", "--append")

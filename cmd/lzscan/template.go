@@ -127,7 +127,8 @@ func (f *commandFn) ProcessElement(ctx context.Context, _ []byte) error {
 	var messages bytes.Buffer
 	c := exec.CommandContext(ctx, program, f.Args...)
 	c.Stdout, c.Stderr = os.Stdout, io.MultiWriter(os.Stderr, &messages)
-	c.Cancel, c.WaitDelay = func() error { return c.Process.Signal(os.Interrupt) }, windDownTime
+	c.Cancel = func() error { return c.Process.Signal(os.Interrupt) }
+	c.WaitDelay = windDownTime
 	// An alert is no failure: Dataflow would try again, and then find nothing new.
 	if err := c.Run(); err != nil && c.ProcessState.ExitCode() != int(statusAlert) {
 		said := strings.TrimSpace(messages.String())

@@ -39,7 +39,8 @@ Exit status: 0 if some window within the bound holds the pattern, 1 if none, 2 e
 	f.StringArrayVar(&q.Events, "event", nil, "a line that holds `TEXT`; repeat it for each step")
 	f.Var(parsed{"DURATION", func(text string) error {
 		d, err := time.ParseDuration(text)
-		if q.Within = &d; err != nil {
+		q.Within = &d
+		if err != nil {
 			return errors.New("give a time such as 500ms, 30s, 5m or 24h")
 		}
 		return nil
@@ -57,7 +58,8 @@ Exit status: 0 if some window within the bound holds the pattern, 1 if none, 2 e
 	env := newEnv(c, screen)
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
 		if len(q.Events) == 0 && len(args) > 0 {
-			q.Pattern, args = args[0], args[1:]
+			q.Pattern = args[0]
+			args = args[1:]
 		}
 		if err := q.Validate(); err != nil {
 			return err

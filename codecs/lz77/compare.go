@@ -19,7 +19,8 @@ func commonPrefix(a, b []byte) int {
 		if diff := word(a, n) ^ word(b, n); diff != 0 {
 			return n + bits.TrailingZeros64(diff)/8
 		}
-		if n += 8; n == 64 {
+		n += 8
+		if n == 64 {
 			for n+chunkLen <= len(a) && string(a[n:n+chunkLen]) == string(b[n:n+chunkLen]) {
 				n += chunkLen
 			}
@@ -39,7 +40,8 @@ func commonSuffix(a, b []byte) int {
 		if diff := word(a, n-8) ^ word(b, n-8); diff != 0 {
 			return len(a) - n + bits.LeadingZeros64(diff)/8
 		}
-		if n -= 8; len(a)-n == 64 {
+		n -= 8
+		if len(a)-n == 64 {
 			for n >= chunkLen && string(a[n-chunkLen:n]) == string(b[n-chunkLen:n]) {
 				n -= chunkLen
 			}

@@ -56,9 +56,10 @@ type decoder struct {
 
 // A mark is the state of decoding between two phrases.
 type mark struct {
-	bitsLeft         int
-	textOff, poolOff int64
-	recent           recents
+	bitsLeft int
+	textOff  int64
+	poolOff  int64
+	recent   recents
 }
 
 func (d *decoder) start() mark { return mark{bitsLeft: 8 * len(d.data)} }
@@ -93,7 +94,8 @@ func (d decoder) decode(nodes []node, first int, from mark) (mark, error) {
 		if bitOff>>3+phraseBytes > len(d.data) { // go on in a padded copy of the tail
 			done := bitOff &^ 7
 			d.data = append(make([]byte, 0, 2*phraseBytes+1), d.data[done/8:]...)[:2*phraseBytes+1]
-			bitOff, bitEnd = bitOff-done, bitEnd-done
+			bitOff = bitOff - done
+			bitEnd = bitEnd - done
 		}
 		head, n := d.codes[fieldHead].Decode(bitcode.Peek(d.data, bitOff))
 		bitOff += n

@@ -25,9 +25,10 @@ const maxPatched = 1 << 10
 
 // A task fills dst[dstOff:dstOff+n].
 type task struct {
-	from      origin
-	off       int64
-	dstOff, n int
+	from   origin
+	off    int64
+	dstOff int
+	n      int
 }
 
 type origin uint8
@@ -46,7 +47,8 @@ func (t *Text) ReadAt(dst []byte, off int64) (n int, err error) {
 		return 0, errors.New("lz77: negative offset")
 	}
 	if rest := max(t.Len()-off, 0); int64(len(dst)) > rest {
-		dst, err = dst[:rest], io.EOF
+		dst = dst[:rest]
+		err = io.EOF
 	}
 	if len(dst) == 0 {
 		return 0, err
@@ -56,7 +58,8 @@ func (t *Text) ReadAt(dst []byte, off int64) (n int, err error) {
 		case nil:
 			return len(dst), err
 		case errTooDeep:
-			if fault = t.decodeAll(); fault != nil {
+			fault = t.decodeAll()
+			if fault != nil {
 				return 0, fault
 			}
 		default:
@@ -111,8 +114,10 @@ func (t *Text) extract(dst []byte, off int64) error {
 				copy(dst[dstOff:dstOff+int(n)], dst[at-off:])
 				break
 			}
-			if steps++; steps == freeSteps {
-				if steps = 0; t.waste.Add(freeSteps) > t.Len()/symbolsPerStep+int64(len(t.nodes)) {
+			steps++
+			if steps == freeSteps {
+				steps = 0
+				if t.waste.Add(freeSteps) > t.Len()/symbolsPerStep+int64(len(t.nodes)) {
 					return errTooDeep
 				}
 			}
@@ -127,7 +132,10 @@ func (t *Text) extract(dst []byte, off int64) error {
 				if take == n {
 					break
 				}
-				if at, dstOff, n = copyOff, dstOff+int(take), n-take; copyOff == next.textOff {
+				at = copyOff
+				dstOff = dstOff + int(take)
+				n = n - take
+				if copyOff == next.textOff {
 					continue
 				}
 			}

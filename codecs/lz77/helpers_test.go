@@ -42,7 +42,8 @@ func randomPhrases(rng *rand.Rand, count int) (phrases []Phrase, pool []byte) {
 	for range count {
 		p := Phrase{Literals: rng.Int64N(1 << rng.IntN(6))}
 		n += p.Literals
-		if p.Copy = rng.Int64N(1 << rng.IntN(8)); n == 0 || p.Copy == 0 {
+		p.Copy = rng.Int64N(1 << rng.IntN(8))
+		if n == 0 || p.Copy == 0 {
 			p.Copy = 0
 		} else {
 			if distance == 0 || rng.IntN(2) == 0 {

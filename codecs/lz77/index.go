@@ -56,7 +56,8 @@ func (x *seedIndex) add(hash uint64, off int) (distance int) {
 		return off + 1 - int(uint32(*slot))
 	}
 	*slot = hash>>32<<32 | uint64(off+1)
-	if x.room--; x.room == 0 && len(x.slots) < maxSlots {
+	x.room--
+	if x.room == 0 && len(x.slots) < maxSlots {
 		x.grow()
 	}
 	return 0
@@ -92,7 +93,9 @@ func (x *seedIndex) sample(text []byte) *batch {
 
 func (x *seedIndex) grow() {
 	old := x.slots
-	x.slots, x.shift, x.room = mem.Slice[uint64](2*len(old)), x.shift-1, len(old)/2
+	x.slots = mem.Slice[uint64](2 * len(old))
+	x.shift = x.shift - 1
+	x.room = len(old) / 2
 	x.skip = (x.skip<<1 | 1) & maxSkip
 	for _, entry := range old {
 		if entry != 0 {
@@ -109,7 +112,9 @@ type breakIndex struct {
 }
 
 type link struct {
-	off, check, next uint32 // check is the low half of the hash
+	off   uint32 // check is the low half of the hash
+	check uint32
+	next  uint32
 }
 
 // maxLinks bounds a breakIndex. A full one starts afresh.

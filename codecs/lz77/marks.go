@@ -100,7 +100,8 @@ func (m *marked) extract(dst []byte, off int64) error {
 	}
 	for stack := []stretch{{dst, off}}; len(stack) > 0; m.steps-- {
 		s := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; len(s.dst) == 0 {
+		stack = stack[:len(stack)-1]
+		if len(s.dst) == 0 {
 			continue
 		} else if m.steps <= 0 {
 			return errTooDeep

@@ -69,7 +69,8 @@ func AppendLiterals(dst, text []byte, phrases []Phrase) []byte {
 	}
 	dst = slices.Grow(dst, int(n))
 	for _, p := range phrases {
-		dst, text = append(dst, text[:p.Literals]...), text[p.Literals+p.Copy:]
+		dst = append(dst, text[:p.Literals]...)
+		text = text[p.Literals+p.Copy:]
 	}
 	return dst
 }

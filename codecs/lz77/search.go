@@ -44,25 +44,33 @@ const (
 
 // A repetition says that text[start:end] repeats the text distance symbols back.
 type repetition struct {
-	start, end, distance int32
+	start    int32
+	end      int32
+	distance int32
 }
 
 // A candidate is a span that may follow the first keep copies.
 type candidate struct {
-	start, end, distance, keep int
-	score                      int64
+	start    int
+	end      int
+	distance int
+	keep     int
+	score    int64
 }
 
 // A trial notes that a search has followed a distance up to end.
 type trial struct {
-	search, distance, end int32
+	search   int32
+	distance int32
+	end      int32
 }
 
 type parser struct {
-	text               []byte
-	minCopy, minResume int
-	seeds              seedIndex
-	breaks             breakIndex
+	text      []byte
+	minCopy   int
+	minResume int
+	seeds     seedIndex
+	breaks    breakIndex
 
 	copies []repetition
 	pos    int // the end of the last copy
@@ -148,7 +156,8 @@ func (p *parser) tryAncestors() {
 	d := int(p.copies[i].distance)
 	for range maxAncestors {
 		i = sort.Search(i, func(j int) bool { return int(p.copies[j].end) >= p.pos-d })
-		if d += int(p.copies[i].distance); d > p.pos {
+		d += int(p.copies[i].distance)
+		if d > p.pos {
 			return
 		}
 		p.try(p.pos, d)
@@ -199,7 +208,8 @@ func (p *parser) try(off, distance int) {
 	c.score = int64(end) + literalScore*int64(max(c.start-p.pos, 0)) + swallowScore*int64(len(p.copies)-c.keep)
 	least := p.minResume
 	if distance > 1 && p.recent.find(int64(distance)) == numRecent {
-		least, c.score = p.minCopy, c.score+farScore
+		least = p.minCopy
+		c.score = c.score + farScore
 	}
 	// Of two equals, the older source is fewer steps from the pool.
 	if b := &p.best; end-c.start >= least && (b.end == 0 || c.score > b.score || c.score == b.score && distance > b.distance) {
@@ -224,7 +234,8 @@ func (p *parser) swallow(c *candidate) {
 		if start < c.distance || p.text[start] != p.text[start-c.distance] || !p.extendBack(&wider, start) {
 			return
 		}
-		c.start, c.keep = start, c.keep-1
+		c.start = start
+		c.keep = c.keep - 1
 		if c.keep == 0 {
 			p.extendBack(c, 0)
 		} else if !p.extendBack(c, int(p.copies[c.keep-1].end)) {

@@ -22,7 +22,9 @@ import (
 // the text Distance symbols back. A copy may overlap its source: a run of one
 // symbol has Distance 1.
 type Phrase struct {
-	Literals, Copy, Distance int64
+	Literals int64
+	Copy     int64
+	Distance int64
 }
 
 // A Pool holds the literals of all phrases, in order. A [bytes.Reader] is one.
@@ -38,7 +40,9 @@ const (
 
 // node is a phrase, placed. Its lengths follow from the next node.
 type node struct {
-	textOff, poolOff, distance int64
+	textOff  int64
+	poolOff  int64
+	distance int64
 }
 
 // admits reports whether p can begin at n.

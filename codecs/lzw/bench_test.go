@@ -43,7 +43,8 @@ func BenchmarkCodec(b *testing.B) {
 						continue
 					}
 					var t *Text
-					if t, err = s.Parse(); stage == "decode" {
+					t, err = s.Parse()
+					if stage == "decode" {
 						t.Decode(buf)
 					}
 					t.Release()

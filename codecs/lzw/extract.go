@@ -79,7 +79,8 @@ func (e *Epoch) read(p []byte, off int64) {
 	if s != nil && !e.resumed {
 		if head := s.dict[literals : len(s.dict)-copyBytes]; off < int64(len(head)) {
 			n := copy(p, head[off:])
-			p, off = p[n:], off+int64(n)
+			p = p[n:]
+			off = off + int64(n)
 		}
 	}
 	if len(p) == 0 {
@@ -92,7 +93,8 @@ func (e *Epoch) read(p []byte, off int64) {
 		n := min(len(p), e.table.Len(code)-skip)
 		if s == nil {
 			e.table.unfold(p[:n], code, skip)
-			p, blocks = p[n:], blocks[1:]
+			p = p[n:]
+			blocks = blocks[1:]
 			continue
 		}
 		copy(p[:n], s.dict[int(s.places[code]>>8)+skip:])
@@ -125,7 +127,9 @@ func (s *spelling) copyBlocks(p []byte, blocks []uint16) ([]byte, []uint16) {
 			batch[i] = places[code]
 		}
 		done, n := copyPlaces(p, s.dict, batch)
-		if p, blocks = p[n:], blocks[done:]; done < len(batch) {
+		p = p[n:]
+		blocks = blocks[done:]
+		if done < len(batch) {
 			break
 		}
 	}
@@ -165,7 +169,8 @@ func (e *Epoch) headLen() int64 {
 	size, rest := int64(0), e.head
 	if !e.resumed {
 		m := len(rest) / markBlocks
-		size, rest = e.marks[m], rest[m*markBlocks:]
+		size = e.marks[m]
+		rest = rest[m*markBlocks:]
 	}
 	for _, code := range rest {
 		size += int64(e.table.Len(code))

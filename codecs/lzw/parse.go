@@ -25,7 +25,9 @@ func Parse(data []byte) (*Text, error) {
 	if err != nil {
 		return nil, err
 	}
-	sp.softBytes, sp.hardBytes, sp.maxEpochs = math.MaxInt, math.MaxInt, MaxEpochs
+	sp.softBytes = math.MaxInt
+	sp.hardBytes = math.MaxInt
+	sp.maxEpochs = MaxEpochs
 	s, err := sp.Next()
 	switch {
 	case err == io.EOF:
@@ -93,7 +95,8 @@ func (s *Stretch) Parse() (*Text, error) {
 			if resumed || good == 0 {
 				return t, err
 			}
-			e.head, codes = codes[:good], codes[:good]
+			e.head = codes[:good]
+			codes = codes[:good]
 		}
 		e.table.size = first + len(e.head) - 1
 		e.blocks = codes
@@ -106,7 +109,9 @@ func (s *Stretch) Parse() (*Text, error) {
 		if err != nil {
 			return t, err
 		}
-		codeSlab, entrySlab, markSlab = codeSlab[p.codes:], entrySlab[first+len(e.head):], markSlab[len(e.marks):]
+		codeSlab = codeSlab[p.codes:]
+		entrySlab = entrySlab[first+len(e.head):]
+		markSlab = markSlab[len(e.marks):]
 	}
 	return t, nil
 }
@@ -131,7 +136,8 @@ func (d dialect) unpack(dst []uint16, data []byte, n int) {
 		} else {
 			unpackNarrow(out, data, uint(widthBits))
 		}
-		done, data = end, data[groups*widthBits:]
+		done = end
+		data = data[groups*widthBits:]
 	}
 }
 
@@ -193,7 +199,8 @@ func (e *Epoch) mark(marks []int64) {
 	for _, code := range blocks {
 		size += int64(entries[code] >> lenShift)
 	}
-	e.marks, e.size = marks, size
+	e.marks = marks
+	e.size = size
 }
 
 func sumLens(e *[tableSlots]entry, b *[8]uint16) int64 {

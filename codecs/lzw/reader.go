@@ -11,7 +11,8 @@ type Reader struct {
 	err      error // what follows text
 
 	// Short reads are served from buf, because long ones decode faster.
-	buf, unread []byte
+	buf    []byte
+	unread []byte
 }
 
 const readerBufferBytes = 32 << 10
@@ -48,7 +49,8 @@ func (r *Reader) decode(p []byte) (int, error) {
 	for r.text == nil || r.textOff == r.text.Len() {
 		if r.text != nil {
 			r.text.Release()
-			r.text, r.textOff = nil, 0
+			r.text = nil
+			r.textOff = 0
 		}
 		if r.err != nil {
 			return 0, r.err

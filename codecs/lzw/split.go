@@ -46,7 +46,10 @@ type Stretch struct {
 
 // A packedEpoch locates an epoch's codes, without the CLEAR that ends them.
 // There may be none.
-type packedEpoch struct{ dataOff, codes int }
+type packedEpoch struct {
+	dataOff int
+	codes   int
+}
 
 var stretchBuffers sync.Pool // of *[]byte
 
@@ -66,7 +69,9 @@ type Splitter struct {
 	head   []byte // of the current epoch, if the last cut was inside it
 
 	// The limits of a stretch: see stretchBytes.
-	softBytes, hardBytes, maxEpochs int
+	softBytes int
+	hardBytes int
+	maxEpochs int
 }
 
 // NewSplitter reads the header of the stream r.
@@ -125,7 +130,9 @@ func (sp *Splitter) scanEpoch(s *Stretch, start int) (end int, inside bool) {
 	repeated := 0
 	if s.resumed && start == 0 {
 		repeated = sp.headCodes()
-		codes, widthBits, end = repeated, sp.maxBits, len(sp.head)
+		codes = repeated
+		widthBits = sp.maxBits
+		end = len(sp.head)
 	}
 	end += start
 	defer func() { s.epochs = append(s.epochs, packedEpoch{start, codes}) }()
@@ -171,7 +178,8 @@ func (sp *Splitter) read(s *Stretch) {
 	s.data = slices.Grow(s.data, readBytes+loadSlack)
 	for range 100 {
 		n, err := sp.r.Read(s.data[len(s.data) : len(s.data)+readBytes])
-		s.data, sp.readErr = s.data[:len(s.data)+n], err
+		s.data = s.data[:len(s.data)+n]
+		sp.readErr = err
 		if n > 0 || err != nil {
 			return
 		}
@@ -194,7 +202,8 @@ func (d dialect) indexClear(data []byte, n, widthBits int) int {
 	}
 	for off := i / groupCodes * widthBits; i < n; i, off = i+groupCodes, off+widthBits {
 		lo, hi := loadGroup(data[off:], w)
-		lo, hi = lo^clears, hi^clears
+		lo = lo ^ clears
+		hi = hi ^ clears
 		if ((lo-ones)&^lo|(hi-ones)&^hi)&tops == 0 {
 			continue
 		}

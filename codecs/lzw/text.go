@@ -38,7 +38,8 @@ func (t *Text) Release() {
 		}
 	}
 	clear(t.epochs)
-	t.epochs, t.size = t.epochs[:0], 0
+	t.epochs = t.epochs[:0]
+	t.size = 0
 	texts.Put(t)
 }
 
@@ -49,8 +50,9 @@ type Epoch struct {
 	blocks  []uint16 // begins with head, unless resumed
 	resumed bool
 
-	start, size int64
-	marks       []int64 // marks[i] is the offset of block i*markBlocks in the epoch
+	start int64
+	size  int64
+	marks []int64 // marks[i] is the offset of block i*markBlocks in the epoch
 
 	unfolded  atomic.Int64 // bytes read without a spelling
 	spellOnce sync.Once
@@ -90,13 +92,15 @@ func (e *Epoch) locate(off int64) (block int, start int64) {
 	for n := len(e.marks); n > 1; n -= n / 2 {
 		m += n / 2 &^ int((off-e.marks[m+n/2])>>63)
 	}
-	block, start = m*markBlocks, e.marks[m]
+	block = m * markBlocks
+	start = e.marks[m]
 	for {
 		end := start + int64(e.table.Len(e.blocks[block]))
 		if end > off {
 			return block, start
 		}
-		block, start = block+1, end
+		block = block + 1
+		start = end
 	}
 }
 
@@ -104,9 +108,10 @@ func (e *Epoch) locate(off int64) (block int, start int64) {
 // from FirstEntry up to Size is an earlier code, its reference, followed by one
 // more byte. What the methods return for other codes is undefined.
 type Table struct {
-	refs        *[tableSlots]uint16
-	entries     *[tableSlots]entry
-	first, size int
+	refs    *[tableSlots]uint16
+	entries *[tableSlots]entry
+	first   int
+	size    int
 }
 
 // An entry packs a string's length, its first byte and its last byte.

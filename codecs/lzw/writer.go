@@ -41,8 +41,9 @@ type Writer struct {
 	bitCount  uint   // below 32
 	widthBits uint
 
-	epochCodes, epochBytes int64
-	bestRatio              float64 // bytes a code, at the last check of this table
+	epochCodes int64
+	epochBytes int64
+	bestRatio  float64 // bytes a code, at the last check of this table
 }
 
 // NewWriter returns a Writer whose widest code has maxBits, from [MinBits] to
@@ -63,15 +64,22 @@ func NewWriter(w io.Writer, maxBits int) (*Writer, error) {
 
 // Reset drops the state of z and begins a new stream on w, reusing its memory.
 func (z *Writer) Reset(w io.Writer) {
-	z.w, z.err, z.open, z.bits, z.bitCount = w, nil, false, 0, 0
+	z.w = w
+	z.err = nil
+	z.open = false
+	z.bits = 0
+	z.bitCount = 0
 	z.out = append(append(z.out[:0], magic...), clearsFlag|byte(z.maxBits))
 	z.beginEpoch()
 }
 
 func (z *Writer) beginEpoch() {
 	clear(z.slots)
-	z.next, z.widthBits = z.firstEntry(), startBits
-	z.epochCodes, z.epochBytes, z.bestRatio = 0, 0, 0
+	z.next = z.firstEntry()
+	z.widthBits = startBits
+	z.epochCodes = 0
+	z.epochBytes = 0
+	z.bestRatio = 0
 }
 
 // Write implements [io.Writer].
@@ -122,13 +130,15 @@ text:
 		}
 		code, hash = uint16(c), extendHash(0, c)
 	}
-	z.code, z.hash = code, hash
+	z.code = code
+	z.hash = hash
 }
 
 func (z *Writer) put(code uint16) {
 	z.epochCodes++
 	z.bits |= uint64(code) << (z.bitCount & 31)
-	if z.bitCount += z.widthBits; z.bitCount >= 32 {
+	z.bitCount += z.widthBits
+	if z.bitCount >= 32 {
 		z.out = binary.LittleEndian.AppendUint32(z.out, uint32(z.bits))
 		z.bits >>= 32
 		z.bitCount -= 32
@@ -169,7 +179,8 @@ func (z *Writer) Close() error {
 	}
 	end := len(z.out) + int(z.bitCount+7)/8
 	z.out = binary.LittleEndian.AppendUint32(z.out, uint32(z.bits))[:end]
-	if z.flush(); z.err != nil {
+	z.flush()
+	if z.err != nil {
 		return z.err
 	}
 	z.err = errClosed

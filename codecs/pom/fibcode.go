@@ -38,8 +38,10 @@ func fibEncode(n int) bitcode.Codeword {
 	code := uint32(0b110)
 	for range tailLen {
 		count, fewer = fewer, count-fewer
-		if code <<= 1; n >= count {
-			code, n = code|1, n-count
+		code <<= 1
+		if n >= count {
+			code = code | 1
+			n = n - count
 		}
 	}
 	return bitcode.Codeword{Bits: code, Len: uint8(fibHeadLen + tailLen)}

@@ -82,7 +82,8 @@ func fibNotAbove(x uint64, limit bitcode.Codeword) uint64 {
 	for ; tailLen > 0; tailLen, limit.Bits = tailLen-1, limit.Bits>>1 {
 		zero, one := zeros<<(tailLen&63), -uint64(limit.Bits&1)
 		notAbove = zero&one | notAbove&(zero|one)
-		shorter, ends = shorter|ends, ends<<1
+		shorter = shorter | ends
+		ends = ends << 1
 	}
 	return shorter | ends&notAbove
 }
@@ -106,7 +107,8 @@ func fibSkip(p *page, off int, limit bitcode.Codeword) (passed int, copied bitco
 			top := (bits.Len64(found) - 1) & 63
 			found &^= 1 << top
 			start := off + 63 - top + int(fibSeparator.Len)
-			if copied = fibCodeword(bitcode.Peek(data, start)); copied.Bits <= limit.Bits {
+			copied = fibCodeword(bitcode.Peek(data, start))
+			if copied.Bits <= limit.Bits {
 				return passed + bits.OnesCount64(entries>>top) - 1, copied, start + int(copied.Len)
 			}
 		}
@@ -121,7 +123,8 @@ func (c *fibCoder) floor(p *page, word string) (int, bool, error) {
 	limit := fibEncode(0) // of matched
 	for i, off, matched := 0, 0, 0; ; i++ {
 		passed, copied, start := fibSkip(p, off, limit)
-		if i += passed; i > p.words || copied.Len == 0 || start > 8*p.size {
+		i += passed
+		if i > p.words || copied.Len == 0 || start > 8*p.size {
 			return 0, false, errBadEntry
 		}
 		if i == p.words || copied != limit {
@@ -146,7 +149,8 @@ func (c *fibCoder) floor(p *page, word string) (int, bool, error) {
 				}
 				break
 			}
-			if off += int(code.Len); matched == MaxWordLen {
+			off += int(code.Len)
+			if matched == MaxWordLen {
 				return 0, false, errBadEntry
 			}
 		}
@@ -163,7 +167,8 @@ func (c *fibCoder) decode(p *page, yield func([]byte) bool) error {
 		off += int(fibSeparator.Len)
 		code := fibCodeword(bitcode.Peek(p.data, off))
 		copied := fibDecode(code)
-		if off += int(code.Len); copied > len(word) || off > 8*p.size {
+		off += int(code.Len)
+		if copied > len(word) || off > 8*p.size {
 			return errBadEntry
 		}
 		word = word[:copied]
@@ -173,7 +178,8 @@ func (c *fibCoder) decode(p *page, yield func([]byte) bool) error {
 			if !ok || len(word) == MaxWordLen {
 				return errBadEntry
 			}
-			word, off = append(word, symbol), off+int(code.Len)
+			word = append(word, symbol)
+			off = off + int(code.Len)
 		}
 		if !yield(word) {
 			break

@@ -12,7 +12,9 @@ import (
 // Shapira). Both lengths cover whole codewords. Skipping an entry costs two
 // table look-ups, however long it is.
 type huffmanCoder struct {
-	symbols, copied, suffix *bitcode.Huffman
+	symbols *bitcode.Huffman
+	copied  *bitcode.Huffman
+	suffix  *bitcode.Huffman
 }
 
 // The bits of the longest word must fit a coded number.
@@ -68,7 +70,11 @@ func (c *huffmanCoder) appendPage(dst []byte, words []string) []byte {
 
 // A huffmanEntry copies the first copied bits of the word before it, and adds
 // bits start to end of its page.
-type huffmanEntry struct{ copied, start, end int }
+type huffmanEntry struct {
+	copied int
+	start  int
+	end    int
+}
 
 // skip passes the entries that copy more than matched bits, from entry i at
 // bit off on. It returns the next one and its number, which is p.words if
@@ -77,12 +83,14 @@ func (c *huffmanCoder) skip(p *page, i, off, matched int) (huffmanEntry, int) {
 	for data, pageEnd := p.data, 8*p.size; i < p.words; i++ {
 		peeked := bitcode.Peek(data, off)
 		copied, n := c.copied.Number(peeked)
-		if peeked <<= n & 63; n > bitcode.MaxLen {
+		peeked <<= n & 63
+		if n > bitcode.MaxLen {
 			peeked = bitcode.Peek(data, off+n)
 		}
 		length, m := c.suffix.Number(peeked)
 		start := off + n + m
-		if off = start + length; off > pageEnd {
+		off = start + length
+		if off > pageEnd {
 			return huffmanEntry{}, -1
 		}
 		if copied <= matched {
@@ -105,7 +113,8 @@ func (c *huffmanCoder) encode(dst []byte, word string) (coded []byte, length, lo
 		if held := length%32 + int(code.Len); held >= 32 {
 			dst = binary.BigEndian.AppendUint32(dst, uint32(pending>>(held-32)))
 		}
-		length, longest = length+int(code.Len), max(longest, int(code.Len))
+		length = length + int(code.Len)
+		longest = max(longest, int(code.Len))
 	}
 	dst = binary.BigEndian.AppendUint64(dst, pending<<(64-length%32))
 	return binary.BigEndian.AppendUint64(dst, 0), length, longest, true
@@ -175,7 +184,8 @@ func (c *huffmanCoder) floor(p *page, word string) (int, bool, error) {
 				}
 				break
 			}
-			off, matched = off+int(want.Len), matched+int(want.Len)
+			off = off + int(want.Len)
+			matched = matched + int(want.Len)
 		}
 		if word == "" {
 			return i + 1, true, nil
@@ -201,7 +211,8 @@ func (c *huffmanCoder) decode(p *page, yield func([]byte) bool) error {
 		}
 		for off := e.start; off < e.end; {
 			symbol, n := c.symbols.Decode(bitcode.Peek(p.data, off))
-			if off += n; n == 0 || off > e.end || len(word) == MaxWordLen {
+			off += n
+			if n == 0 || off > e.end || len(word) == MaxWordLen {
 				return errBadEntry
 			}
 			word = append(word, symbol)

@@ -26,11 +26,12 @@ type Dict struct {
 
 // pageInfo is what the index says of a page.
 type pageInfo struct {
-	key         string // after every earlier word, and not after the page's first
-	off         int64
-	before      int64 // words in earlier pages
-	size, words int32
-	checksum    uint32
+	key      string // after every earlier word, and not after the page's first
+	off      int64
+	before   int64 // words in earlier pages
+	size     int32
+	words    int32
+	checksum uint32
 }
 
 type cachedPage struct {
@@ -95,7 +96,9 @@ func readIndex(r io.ReaderAt, size int64) ([]byte, error) {
 // parseIndex fills in d and returns the offset at which its last page ends.
 func (d *Dict) parseIndex(index []byte) (end int64, err error) {
 	end = int64(headerLen + len(index))
-	switch d.coding, index = Coding(index[0]), index[1:]; d.coding {
+	d.coding = Coding(index[0])
+	index = index[1:]
+	switch d.coding {
 	case Plain:
 		d.coder = plainCoder{}
 	case Huffman:
@@ -113,11 +116,13 @@ func (d *Dict) parseIndex(index []byte) (end int64, err error) {
 		p := pageInfo{off: end, before: d.words}
 		ok := off+4 <= len(index)
 		if ok {
-			p.checksum, off = binary.LittleEndian.Uint32(index[off:]), off+4
+			p.checksum = binary.LittleEndian.Uint32(index[off:])
+			off = off + 4
 		}
 		field := func(limit uint64) int32 {
 			n, size := binary.Uvarint(index[off:])
-			if ok = ok && size > 0 && n <= limit; !ok {
+			ok = ok && size > 0 && n <= limit
+			if !ok {
 				return 0
 			}
 			off += size
@@ -128,12 +133,14 @@ func (d *Dict) parseIndex(index []byte) (end int64, err error) {
 		if !ok || p.words == 0 || int64(p.words) > 4*int64(p.size) || off+keyLen > len(index) {
 			return 0, fmt.Errorf("page %d has a malformed entry", len(d.pages))
 		}
-		p.key, off = keys[off:off+keyLen], off+keyLen
+		p.key = keys[off : off+keyLen]
+		off = off + keyLen
 		if n := len(d.pages); n == 0 && p.key != "" || n > 0 && p.key <= d.pages[n-1].key {
 			return 0, fmt.Errorf("page %d is out of order", n)
 		}
 		d.pages = append(d.pages, p)
-		d.words, end = d.words+int64(p.words), end+int64(p.size)
+		d.words = d.words + int64(p.words)
+		end = end + int64(p.size)
 	}
 	return end, nil
 }

@@ -79,7 +79,8 @@ func (plainCoder) decode(p *page, yield func([]byte) bool) error {
 		if end > p.size || copied > len(word) || copied+end-start > MaxWordLen {
 			return errBadEntry
 		}
-		word, off = append(word[:copied], p.data[start:end]...), end
+		word = append(word[:copied], p.data[start:end]...)
+		off = end
 		if !yield(word) {
 			break
 		}

@@ -46,9 +46,11 @@ func paginate(words []string, pageSize int) (pages [][]string, err error) {
 		if i > 0 && words[i-1] >= word {
 			return nil, fmt.Errorf("words are not in strictly ascending order: %.40q follows %.40q", word, words[i-1])
 		}
-		if size += len(word) + 1; size > pageSize && i > first {
+		size += len(word) + 1
+		if size > pageSize && i > first {
 			pages = append(pages, words[first:i])
-			first, size = i, len(word)+1
+			first = i
+			size = len(word) + 1
 		}
 	}
 	if first < len(words) {

@@ -16,8 +16,11 @@ import "io"
 // A Bookmark speeds up reading around one position of one grammar. The zero
 // value marks nothing.
 type Bookmark struct {
-	lo, mid, hi int64 // it serves [lo, hi)
-	left, right int32 // the rules that end and start at mid
+	lo    int64 // it serves [lo, hi)
+	mid   int64
+	hi    int64
+	left  int32 // the rules that end and start at mid
+	right int32
 }
 
 // Bookmark marks the text within radius of off.
@@ -33,13 +36,15 @@ func (g *Grammar) Bookmark(off, radius int64) Bookmark {
 		case b.hi <= b.mid:
 			id = r.left
 		case b.lo >= b.mid:
-			id, start = r.right, b.mid
+			id = r.right
+			start = b.mid
 		default:
 			b.left, b.right = g.withSuffix(r.left, b.mid-b.lo), g.withPrefix(r.right, b.hi-b.mid)
 			return b
 		}
 	}
-	b.mid, b.right = start, id
+	b.mid = start
+	b.right = id
 	return b
 }
 
@@ -78,7 +83,8 @@ func (g *Grammar) ReadNear(b Bookmark, dst []byte, off int64) error {
 		if err := g.expand(dst[:n], b.left, g.rules[b.left].size-before); err != nil {
 			return err
 		}
-		dst, off = dst[n:], b.mid
+		dst = dst[n:]
+		off = b.mid
 	}
 	return g.expand(dst, b.right, off-b.mid)
 }

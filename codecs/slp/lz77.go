@@ -44,7 +44,8 @@ type builder struct {
 }
 
 func (b *builder) add(r rule, height int8) int32 {
-	b.rules, b.heights = append(b.rules, r), append(b.heights, height)
+	b.rules = append(b.rules, r)
+	b.heights = append(b.heights, height)
 	return int32(len(b.rules) - 1)
 }
 
@@ -67,7 +68,8 @@ func (b *builder) push(id int32) {
 	for {
 		lower := int32(none)
 		for top := len(b.roots) - 1; top >= 0 && b.heights[b.roots[top]] <= b.heights[id]; top-- {
-			lower, b.roots = b.join(b.roots[top], lower), b.roots[:top]
+			lower = b.join(b.roots[top], lower)
+			b.roots = b.roots[:top]
 		}
 		if lower == none {
 			b.roots = append(b.roots, id)
@@ -128,7 +130,8 @@ func (b *builder) slice(lo, hi int64) int32 {
 // cut returns a rule for what rule id derives within [lo, hi).
 func (b *builder) cut(id int32, lo, hi int64) int32 {
 	r := b.rules[id]
-	lo, hi = max(lo, 0), min(hi, r.size)
+	lo = max(lo, 0)
+	hi = min(hi, r.size)
 	switch {
 	case lo >= hi:
 		return none
@@ -168,7 +171,8 @@ func reachable(rules []rule, root int32) []rule {
 			continue
 		}
 		if !r.isLeaf() {
-			r.left, r.right = renamed[r.left], renamed[r.right]
+			r.left = renamed[r.left]
+			r.right = renamed[r.right]
 		}
 		renamed[id] = int32(len(kept))
 		kept = append(kept, r)

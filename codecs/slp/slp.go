@@ -34,8 +34,9 @@ type Grammar struct {
 // A rule is a pair, or, if left is negative, a leaf whose complemented pool
 // offset is spread over left and right.
 type rule struct {
-	size        int64
-	left, right int32
+	size  int64
+	left  int32
+	right int32
 }
 
 func leafRule(poolOff, size int64) rule {
@@ -48,10 +49,11 @@ func (r rule) poolOff() int64 { return ^(int64(r.left)<<32 | int64(uint32(r.righ
 // A Rule derives Len symbols: those of rule Left and then those of rule Right,
 // or, if it is a Leaf, those of the pool from PoolOff on.
 type Rule struct {
-	Len         int64
-	Leaf        bool
-	Left, Right int
-	PoolOff     int64
+	Len     int64
+	Leaf    bool
+	Left    int
+	Right   int
+	PoolOff int64
 }
 
 // NumRules returns the number of rules. Each comes after its two halves, and
@@ -112,7 +114,8 @@ func (g *Grammar) expand(dst []byte, id int32, off int64) error {
 		inLeft := g.rules[r.left].size - off
 		switch {
 		case inLeft <= 0:
-			id, off = r.right, -inLeft
+			id = r.right
+			off = -inLeft
 		case inLeft >= int64(len(dst)):
 			id = r.left
 		default:
@@ -123,7 +126,9 @@ func (g *Grammar) expand(dst []byte, id int32, off int64) error {
 				copy(dst[inLeft:], dst[:inLeft])
 				return nil
 			}
-			dst, id, off = dst[inLeft:], r.right, 0
+			dst = dst[inLeft:]
+			id = r.right
+			off = 0
 		}
 	}
 	return nil

@@ -42,7 +42,12 @@ func main() {
 	}
 }
 
-type config struct{ runner, work, probe, output string }
+type config struct {
+	runner string
+	work   string
+	probe  string
+	output string
+}
 
 func (c config) run(ctx context.Context, names []string) error {
 	params := transforms.Params{Work: c.work}

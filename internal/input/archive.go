@@ -33,7 +33,8 @@ func isTar(start []byte) bool {
 		if i >= from && i < to {
 			c = ' '
 		}
-		unsigned, signed = unsigned+int64(c), signed+int64(int8(c))
+		unsigned = unsigned + int64(c)
+		signed = signed + int64(int8(c))
 	}
 	return want == unsigned || want == signed
 }
@@ -50,7 +51,8 @@ func isClutter(base string, start func() []byte) bool {
 // memberName returns "archive/member". The member's part cannot lead out of the
 // archive, whatever name is stored.
 func memberName(archive, member string) string {
-	if member = path.Clean("/" + member); member == "/" {
+	member = path.Clean("/" + member)
+	if member == "/" {
 		member = "/_"
 	}
 	return archive + member
@@ -156,7 +158,8 @@ func (w *walker) zip(l layer) error {
 		if _, err := io.Copy(&copied, l.r); err != nil {
 			return w.named(l.name, err)
 		}
-		at, size = &copied, copied.size
+		at = &copied
+		size = copied.size
 	}
 	archive, err := zip.NewReader(at, size)
 	if errors.Is(err, zip.ErrFormat) {
@@ -229,12 +232,15 @@ func (c *blockCache) ReadAt(p []byte, off int64) (n int, err error) {
 			}
 			got, err := c.r.ReadAt(c.block[:min(c.size-off, int64(cap(c.block)))], off)
 			c.count(got)
-			if c.block, c.blockOff = c.block[:got], off; got == 0 {
+			c.block = c.block[:got]
+			c.blockOff = off
+			if got == 0 {
 				return n, err
 			}
 		}
 		got := copy(p[n:], c.block[off-c.blockOff:])
-		n, off = n+got, off+int64(got)
+		n = n + got
+		off = off + int64(got)
 	}
 	return n, nil
 }

@@ -54,12 +54,14 @@ func (b *batch) decode(contentLen int) {
 	defer close(b.done)
 	b.content.Reset()
 	b.content.Grow(contentLen + bytes.MinRead)
-	if b.err = b.gzip.Reset(bytes.NewReader(b.packed)); b.err != nil {
+	b.err = b.gzip.Reset(bytes.NewReader(b.packed))
+	if b.err != nil {
 		return
 	}
 	// The decoder checks the stated lengths, but only at the end of each block.
 	n, err := b.content.ReadFrom(io.LimitReader(&b.gzip, int64(contentLen)+1))
-	if b.err = err; n > int64(contentLen) {
+	b.err = err
+	if n > int64(contentLen) {
 		b.err = gzip.ErrChecksum
 	}
 }
@@ -81,7 +83,8 @@ func (r *bgzipRun) Read(p []byte) (int, error) {
 		return 0, io.EOF
 	}
 	b := r.queue[0]
-	if <-b.done; b.content.Len() > 0 {
+	<-b.done
+	if b.content.Len() > 0 {
 		return b.content.Read(p)
 	}
 	err := b.err
@@ -96,14 +99,17 @@ func (r *bgzipRun) start() {
 	b.packed = b.packed[:0]
 	for range batchBlocks {
 		block, n := peekBgzip(r.in)
-		if r.ended = block == nil; r.ended {
+		r.ended = block == nil
+		if r.ended {
 			break
 		}
-		b.packed, contentLen = append(b.packed, block...), contentLen+n
+		b.packed = append(b.packed, block...)
+		contentLen = contentLen + n
 		_, _ = r.in.Discard(len(block)) // it is buffered
 	}
 	if len(b.packed) > 0 {
-		b.done, r.queue = make(chan struct{}), append(r.queue, b)
+		b.done = make(chan struct{})
+		r.queue = append(r.queue, b)
 		go b.decode(contentLen)
 	}
 }

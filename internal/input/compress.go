@@ -130,8 +130,10 @@ func (d *decompressor) Read(p []byte) (n int, err error) {
 			continue
 		}
 		n, err = d.member.Read(p)
-		if d.decoded += int64(n); err == io.EOF {
-			d.member, err = nil, nil
+		d.decoded += int64(n)
+		if err == io.EOF {
+			d.member = nil
+			err = nil
 		}
 	}
 	return n, d.explain(err)
@@ -180,7 +182,8 @@ func (d *decompressor) nextMember() error {
 		_, err := io.CopyN(io.Discard, d.in, 8+int64(binary.LittleEndian.Uint32(start[4:])))
 		return unexpected(err)
 	}
-	if d.format = format; format == Gzip && d.threads > 1 {
+	d.format = format
+	if format == Gzip && d.threads > 1 {
 		if block, _ := peekBgzip(d.in); block != nil {
 			d.member = &bgzipRun{in: d.in, threads: d.threads}
 			return nil

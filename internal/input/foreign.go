@@ -4,7 +4,11 @@ import "bytes"
 
 // foreignFormats hide their content from a search of their bytes. Without a
 // warning, they would pass for files that hold no hit.
-var foreignFormats = [...]struct{ magic, what, advice string }{
+var foreignFormats = [...]struct {
+	magic  string
+	what   string
+	advice string
+}{
 	{"7z\xbc\xaf\x27\x1c", "a 7z archive", "unpack it first"},
 	{"Rar!\x1a\x07", "a RAR archive", "unpack it first"},
 	{"LZIP\x01", "lzip data", "decompress it first"},

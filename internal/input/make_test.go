@@ -115,7 +115,8 @@ func walkFile(t testing.TB, f File, o Options) (r result) {
 	err := Walk(t.Context(), f, o, func(s *Source) error {
 		content, err := io.ReadAll(s)
 		r.sources = append(r.sources, fmt.Sprintf("f%s=%s", strings.TrimPrefix(s.Name, f.Path), content))
-		if r.heads = append(r.heads, s.Head); r.err == nil {
+		r.heads = append(r.heads, s.Head)
+		if r.err == nil {
 			r.err = err
 		}
 		return nil

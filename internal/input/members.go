@@ -38,7 +38,8 @@ func (f *frame) Read(p []byte) (int, error) {
 		f.left, f.last = f.block(prefix)
 	}
 	n, err := f.in.Read(p[:min(int64(len(p)), f.left)])
-	if f.left -= int64(n); n > 0 {
+	f.left -= int64(n)
+	if n > 0 {
 		return n, nil // the error comes again
 	}
 	return 0, unexpected(err)
@@ -122,7 +123,8 @@ func (s *xzStream) consume() {
 		s.zeros += int64(len(s.piece))
 	} else if n := min(len(s.piece), len(s.tail)); n > 0 {
 		if s.zeros > 0 { // they were data after all
-			s.tail, s.zeros = [12]byte{}, 0
+			s.tail = [12]byte{}
+			s.zeros = 0
 		}
 		copy(s.tail[:], s.tail[n:])
 		copy(s.tail[len(s.tail)-n:], s.piece[len(s.piece)-n:])
@@ -163,7 +165,8 @@ func (s *bzip2Streams) ReadByte() (byte, error) {
 	if s.next == len(s.seen) {
 		s.consume(max(s.next-bzip2Tail, 0))
 		_, err := s.in.Peek(s.next + 1)
-		if s.seen, _ = s.in.Peek(s.in.Buffered()); err != nil {
+		s.seen, _ = s.in.Peek(s.in.Buffered())
+		if err != nil {
 			return 0, err
 		}
 	}

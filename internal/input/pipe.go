@@ -107,7 +107,8 @@ func (p *pipe) readBlocking(n int) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		p.r, p.file = file, file
+		p.r = file
+		p.file = file
 	}
 	if len(p.buf) < n {
 		p.buf = make([]byte, max(n, min(4*len(p.buf), pipeBuffer)))
@@ -121,7 +122,8 @@ func (p *pipe) close() {
 	if p.abandoned {
 		return
 	}
-	if p.buf = nil; p.file != nil {
+	p.buf = nil
+	if p.file != nil {
 		_ = p.file.Close()
 	}
 }

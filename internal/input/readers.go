@@ -66,7 +66,8 @@ func (r *recorder) Read(p []byte) (int, error) {
 
 func (r *recorder) stop() {
 	if r != nil {
-		r.stopped, r.seen = true, nil
+		r.stopped = true
+		r.seen = nil
 	}
 }
 

@@ -159,7 +159,8 @@ func (w *walker) source(l layer) error {
 	s := &Source{Name: l.name, Head: l.head, codes: l.codes}
 	content := l.r
 	w.warnIfForeign(l.name, content.peek(tarBlock))
-	if s.Encoding = encodingOf(content.peek(tarBlock)); s.Encoding != shard.UTF8 {
+	s.Encoding = encodingOf(content.peek(tarBlock))
+	if s.Encoding != shard.UTF8 {
 		l.codes.stop()
 		content = &peeker{r: decode(content, s.Encoding)}
 	}
@@ -181,7 +182,8 @@ func (w *walker) judge(h *Head, content *peeker) {
 		start := content.peek(n)
 		h.Empty = len(start) == 0 && content.err == io.EOF
 		enough := n > fastx.MaxHeader || n >= maxHeadBytes && bytes.ContainsAny(start, "\r\n")
-		if guess = fastx.Sniff(start); !guess.Unsure || len(start) < n || enough {
+		guess = fastx.Sniff(start)
+		if !guess.Unsure || len(start) < n || enough {
 			// Megabytes of lines that start with '#' or '>' are a log.
 			h.Unsure = guess.Unsure && len(start) < n
 			break
@@ -196,6 +198,7 @@ func (w *walker) judge(h *Head, content *peeker) {
 		h.Kind = shard.Text
 	}
 	if h.Kind == shard.Seq {
-		h.Protein, h.FASTQ = guess.Protein, guess.FASTQ
+		h.Protein = guess.Protein
+		h.FASTQ = guess.FASTQ
 	}
 }

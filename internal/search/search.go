@@ -32,7 +32,8 @@ type Settings struct {
 	Several bool
 	// Bases and Protein say which alphabets are known to occur. Archives may
 	// bring others.
-	Bases, Protein bool
+	Bases   bool
+	Protein bool
 }
 
 // Env is what a scan or a merge works with.

@@ -85,7 +85,8 @@ func (s *service) connect() (*storage.Client, error) {
 		}
 		// Unguarded writes and removals may be repeated too: they have one owner.
 		client.SetRetry(storage.WithPolicy(storage.RetryAlways), storage.WithMaxAttempts(s.attempts), storage.WithBackoff(s.backoff))
-		s.client, s.emulator = client, emulator
+		s.client = client
+		s.emulator = emulator
 	}
 	return s.client, nil
 }

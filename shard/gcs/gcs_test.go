@@ -92,7 +92,8 @@ func TestEachRequestSurvivesRefusals(t *testing.T) {
 					t.Fatalf("%s, %d after %d requests: %v", name, status, spared, err)
 				}
 				reached = rule.Hits() > 0
-				if cloud.Heal(); name != "remove" {
+				cloud.Heal()
+				if name != "remove" {
 					storetest.Expect(t, path, storetest.Random(sizes[name]))
 				} else if err := read(t); !errors.Is(err, fs.ErrNotExist) {
 					t.Errorf("after removal: %v", err)
@@ -111,7 +112,8 @@ func TestLastingRefusalsAreExplained(t *testing.T) {
 		for name, operation := range operations(t) {
 			rule := cloud.Inject(cloudtest.Any, cloudtest.Always, cloudtest.Refuse(c.status))
 			expectError(t, operation(), cloudtest.Root+"/dir", c.advice)
-			if cloud.Heal(); rule.Hits() != c.requests {
+			cloud.Heal()
+			if rule.Hits() != c.requests {
 				t.Errorf("%s: %d requests were refused with %d", name, rule.Hits(), c.status)
 			}
 		}
@@ -123,7 +125,8 @@ func TestCutReadsResume(t *testing.T) {
 	data := storetest.Random(200_000)
 	storetest.Put(t, path, data)
 	rule := cloud.Inject(cloudtest.Downloads, cloudtest.Always, cloudtest.Cut(7000))
-	if storetest.Expect(t, path, data); rule.Hits() != 29 {
+	storetest.Expect(t, path, data)
+	if rule.Hits() != 29 {
 		t.Errorf("%d requests", rule.Hits())
 	}
 	cloud.Heal()

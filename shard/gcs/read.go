@@ -61,7 +61,8 @@ var (
 // do so for ever if no byte came, and waits for ever on one that is silent.
 type download struct {
 	*object
-	off, end int64 // what is still to come
+	off int64 // what is still to come
+	end int64
 
 	// The request in flight, if cancel is not nil.
 	request context.Context
@@ -77,7 +78,8 @@ func (d *download) Read(dst []byte) (n int, err error) {
 	dst = dst[:min(int64(len(dst)), d.end-d.off)]
 	for stalls := 1; len(dst) > 0 && n == 0; stalls++ {
 		n, err = d.fetch(dst)
-		if d.off += int64(n); err == nil {
+		d.off += int64(n)
+		if err == nil {
 			continue
 		}
 		_ = d.Close()
@@ -125,6 +127,7 @@ func (d *download) Close() error {
 	if d.cancel != nil {
 		d.cancel(nil)
 	}
-	d.body, d.cancel = nil, nil
+	d.body = nil
+	d.cancel = nil
 	return nil
 }

@@ -47,7 +47,8 @@ func (s *service) Create(ctx context.Context, path string, cond store.Condition)
 	}
 	u.ctx, u.cancel = context.WithCancelCause(ctx)
 	u.writer = guarded.NewWriter(u.ctx)
-	u.writer.ChunkSize, u.writer.ChunkRetryDeadline = s.chunk, s.patience
+	u.writer.ChunkSize = s.chunk
+	u.writer.ChunkRetryDeadline = s.patience
 	if u.token != "" {
 		u.writer.Metadata = map[string]string{tokenKey: u.token}
 	}
@@ -103,10 +104,12 @@ func (u *upload) Write(data []byte) (int, error) {
 // send passes on what is held, and then data.
 func (u *upload) send(data []byte) (err error) {
 	held := u.held
-	u.held, u.sending = nil, true
+	u.held = nil
+	u.sending = true
 	for _, part := range [][]byte{held, data} {
 		for chunk := range slices.Chunk(part, u.chunk) {
-			if within(u.patience, u.cancel, func() { _, err = u.writer.Write(chunk) }); err != nil {
+			within(u.patience, u.cancel, func() { _, err = u.writer.Write(chunk) })
+			if err != nil {
 				return err
 			}
 		}

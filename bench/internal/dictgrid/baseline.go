@@ -13,16 +13,19 @@ import (
 // stops decoding at the word rather than at the end of the page, and it checks
 // nothing.
 type baseline struct {
-	symbols, copied, suffix *bitcode.Huffman
-	pages                   []baselinePage
-	size                    int    // as if stored with the header and index of a pom file
-	decoded                 []byte // room for any suffix
+	symbols *bitcode.Huffman
+	copied  *bitcode.Huffman
+	suffix  *bitcode.Huffman
+	pages   []baselinePage
+	size    int    // as if stored with the header and index of a pom file
+	decoded []byte // room for any suffix
 }
 
 type baselinePage struct {
-	key         string
-	first, next int // indexes of its first word and of the next page's
-	data        []byte
+	key   string
+	first int // indexes of its first word and of the next page's
+	next  int
+	data  []byte
 }
 
 func commonPrefix[T string | []byte](a T, b string) (n int) {
@@ -41,11 +44,13 @@ func newBaseline(words []string, pageSize int) *baseline {
 		if i > 0 {
 			copied[i] = commonPrefix(words[i-1], w)
 		}
-		if filled += len(w) + 1; i == 0 || filled > pageSize {
+		filled += len(w) + 1
+		if i == 0 || filled > pageSize {
 			b.pages = append(b.pages, baselinePage{key: w[:min(i, 1)*(copied[i]+1)], first: i})
 			filled, copied[i] = len(w)+1, 0
 		}
-		b.pages[len(b.pages)-1].next, longest = i+1, max(longest, len(w))
+		b.pages[len(b.pages)-1].next = i + 1
+		longest = max(longest, len(w))
 		copies.AddNumber(copied[i])
 		suffixes.AddNumber(len(w) - copied[i])
 		for _, c := range []byte(w[copied[i]:]) {
@@ -96,7 +101,8 @@ func (b *baseline) rank(word string) (int64, error) {
 			peeked := bitcode.Peek(p.data, off)
 			for end := min(j+bitcode.PeekBits/bitcode.MaxLen, len(suffix)); j < end; j++ {
 				suffix[j], n = b.symbols.Decode(peeked)
-				peeked, off = peeked<<(n&63), off+n
+				peeked = peeked << (n & 63)
+				off = off + n
 			}
 		}
 		if copied < matched {
@@ -104,7 +110,8 @@ func (b *baseline) rank(word string) (int64, error) {
 		}
 		if copied == matched {
 			n := commonPrefix(suffix, word[matched:])
-			if matched += n; matched == len(word) && n == len(suffix) {
+			matched += n
+			if matched == len(word) && n == len(suffix) {
 				return int64(i + 1), nil
 			}
 		}

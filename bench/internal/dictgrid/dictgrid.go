@@ -63,12 +63,14 @@ func Run(ctx context.Context, c Config) error {
 				return fmt.Errorf("%s, pages of %d bytes: %w", path, pageSize, err)
 			}
 			row := fmt.Sprintf("| %s | %d kB |", filepath.Base(path), pageSize>>10)
-			sizes, times = sizes+row, times+row
+			sizes = sizes + row
+			times = times + row
 			for i, m := range methods {
 				sizes += fmt.Sprintf(" %d (%.1f%%) |", m.size/pages, 100*float64(m.size)/float64(listSize))
 				times += fmt.Sprintf(" %.2f |", medians[i].Seconds()*1e6)
 			}
-			sizes, times = sizes+"\n", times+"\n"
+			sizes = sizes + "\n"
+			times = times + "\n"
 		}
 	}
 	_, err := io.WriteString(c.Out, sizes+"\n"+times)

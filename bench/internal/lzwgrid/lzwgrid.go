@@ -160,7 +160,8 @@ func (t *trial) pass() error {
 	start := time.Now()
 	err := t.run()
 	took := time.Since(start)
-	if t.spent += took; t.Took == 0 || took < t.Took {
+	t.spent += took
+	if t.Took == 0 || took < t.Took {
 		t.Took = took
 	}
 	return err

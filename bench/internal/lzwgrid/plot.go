@@ -16,8 +16,10 @@ import (
 
 // A figure has a panel for each text.
 type figure struct {
-	file, title, axis string
-	x                 func(Point) (int, bool)
+	file  string
+	title string
+	axis  string
+	x     func(Point) (int, bool)
 }
 
 var figures = []figure{
@@ -56,8 +58,11 @@ func (r *Results) WritePlots(dir string) error {
 			area.Min.X, area.Max.X = vg.Length(i*panelWidth+4), vg.Length((i+1)*panelWidth-8)
 			panel.Draw(area)
 		}
-		legend.Top, legend.Left, legend.Padding = true, true, 4
-		legend.XOffs, legend.YOffs = vg.Length(len(r.texts)*panelWidth+4), -20
+		legend.Top = true
+		legend.Left = true
+		legend.Padding = 4
+		legend.XOffs = vg.Length(len(r.texts)*panelWidth + 4)
+		legend.YOffs = -20
 		legend.Draw(page)
 		file, err := os.Create(filepath.Join(dir, f.file))
 		if err != nil {
@@ -100,9 +105,11 @@ func (r *Results) panel(f figure, text string, drawn func(Method, *plotter.Line)
 		if err != nil {
 			return nil, err
 		}
-		line.Color, line.Width = color.RGBA{R: byte(colors[i] >> 16), G: byte(colors[i] >> 8), B: byte(colors[i]), A: 255}, 1.3
+		line.Color = color.RGBA{R: byte(colors[i] >> 16), G: byte(colors[i] >> 8), B: byte(colors[i]), A: 255}
+		line.Width = 1.3
 		if i == 0 || m == Uncompress {
-			line.Dashes, line.Width = []vg.Length{4, 3}, 2
+			line.Dashes = []vg.Length{4, 3}
+			line.Width = 2
 		}
 		defer p.Add(line) // auto goes on top
 		drawn(m, line)

@@ -65,7 +65,8 @@ func (r *Results) WriteTables(w io.Writer) error {
 			best := math.Inf(1)
 			for _, m := range engines {
 				ms, ok := r.mean(p, m)
-				if fmt.Fprintf(&b, " %.1f |", ms); ok && m != Method(query.Auto) {
+				fmt.Fprintf(&b, " %.1f |", ms)
+				if ok && m != Method(query.Auto) {
 					best = min(best, ms)
 				}
 			}

@@ -23,9 +23,10 @@ import (
 
 // A Text is something to search, plain and as a .Z stream.
 type Text struct {
-	name     string
-	kind     shard.Kind
-	plain, z []byte
+	name  string
+	kind  shard.Kind
+	plain []byte
+	z     []byte
 }
 
 // English returns the first size bytes of some prose. Each paragraph is made one

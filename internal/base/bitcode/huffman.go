@@ -29,7 +29,10 @@ func (c *Counts) ByFrequency() []byte {
 type Huffman struct {
 	// Codewords has the zero Codeword for each value outside the alphabet.
 	Codewords [256]Codeword
-	table     [1 << MaxLen]struct{ symbol, len uint8 }
+	table     [1 << MaxLen]struct {
+		symbol uint8
+		len    uint8
+	}
 }
 
 // NewHuffman returns a code for the values that occur in counts.
@@ -96,7 +99,8 @@ func (h *Huffman) assign() {
 			}
 			h.Codewords[s].Bits = uint32(slot >> (MaxLen - n))
 			for range 1 << (MaxLen - n) {
-				h.table[slot].symbol, h.table[slot].len = byte(s), n
+				h.table[slot].symbol = byte(s)
+				h.table[slot].len = n
 				slot++
 			}
 		}

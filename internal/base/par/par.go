@@ -169,7 +169,8 @@ func (s *stream[T, R]) recruit() {
 func (s *stream[T, R]) leave() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.workers--; s.workers == 0 {
+	s.workers--
+	if s.workers == 0 {
 		close(s.idle)
 	} else {
 		s.cores.release()
@@ -192,7 +193,8 @@ func (s *stream[T, R]) take() (item T, sl *slot[R], err error) {
 		return item, nil, nil
 	}
 	item, ok, err := s.Next()
-	if s.ended = !ok || err != nil; !ok && err == nil {
+	s.ended = !ok || err != nil
+	if !ok && err == nil {
 		return item, nil, nil
 	}
 	sl = new(slot[R])
@@ -230,18 +232,21 @@ func (s *stream[T, R]) flush(sl *slot[R]) {
 		}
 	}
 	clear(sl.results)
-	sl.results, sl.bytes = sl.results[:0], 0
+	sl.results = sl.results[:0]
+	sl.bytes = 0
 }
 
 // finish marks an item as done. If it is first, its worker puts out its
 // results, and those of the finished items behind it.
 func (s *stream[T, R]) finish(sl *slot[R], err error) {
 	s.mu.Lock()
-	sl.done, sl.err = true, err
+	sl.done = true
+	sl.err = err
 	for mine := s.queue[0] == sl; mine; mine = len(s.queue) > 0 && s.queue[0].done {
 		first := s.queue[0]
 		s.mu.Unlock()
-		if s.flush(first); first.err != nil {
+		s.flush(first)
+		if first.err != nil {
 			s.cancel(first.err)
 		}
 		s.mu.Lock()

@@ -43,7 +43,8 @@ type Sorter struct {
 // Add adds a copy of key.
 func (s *Sorter) Add(key []byte, value uint64) error {
 	s.list.Add(key)
-	s.values, s.longest = append(s.values, value), max(s.longest, len(key))
+	s.values = append(s.values, value)
+	s.longest = max(s.longest, len(key))
 	if len(s.list.data)+overhead*s.list.Len() < cmp.Or(s.Memory, DefaultMemory) {
 		return nil
 	}
@@ -78,7 +79,8 @@ func (s *Sorter) spill() (err error) {
 	if err := errors.Join(flushErr, err); err != nil {
 		return spillError(err)
 	}
-	s.runEnds, s.values = append(s.runEnds, end), s.values[:0]
+	s.runEnds = append(s.runEnds, end)
+	s.values = s.values[:0]
 	s.list.Reset()
 	return nil
 }
@@ -88,7 +90,8 @@ func (s *Sorter) spill() (err error) {
 func (s *Sorter) Each(ctx context.Context, visit func(key []byte, value uint64) error) error {
 	visited := 0
 	checked := func(key []byte, value uint64) error {
-		if visited++; visited%checkEvery == 1 && ctx.Err() != nil {
+		visited++
+		if visited%checkEvery == 1 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		return visit(key, value)

@@ -18,7 +18,8 @@ type List struct {
 	data []byte
 	ends []int
 
-	items, spare []item // reused by Order
+	items []item // reused by Order
+	spare []item
 }
 
 // An item is a string's number and its next digitLen bytes, followed by how
@@ -79,7 +80,8 @@ func (l *List) Distinct() []string {
 	last := 0
 	for i := range l.Order {
 		if s := l.At(i); len(ends) == 0 || string(s) != string(sorted[last:]) {
-			last, sorted = len(sorted), append(sorted, s...)
+			last = len(sorted)
+			sorted = append(sorted, s...)
 			ends = append(ends, len(sorted))
 		}
 	}

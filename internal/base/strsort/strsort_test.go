@@ -55,7 +55,8 @@ func TestAgainstStableSort(t *testing.T) {
 		if err != nil || !slices.Equal(got, want) {
 			t.Fatalf("round %d: the Sorter's order is wrong, or %v", round, err)
 		}
-		if slices.Sort(keys); !slices.Equal(list.Distinct(), slices.Compact(keys)) {
+		slices.Sort(keys)
+		if !slices.Equal(list.Distinct(), slices.Compact(keys)) {
 			t.Fatalf("round %d: Distinct is wrong", round)
 		}
 	}

@@ -16,7 +16,8 @@ func Suggest(typed string, known []string) string {
 			d = min(d, 2)
 		}
 		if d < least && d < len(name) {
-			best, least = name, d
+			best = name
+			least = d
 		}
 	}
 	if best == "" {

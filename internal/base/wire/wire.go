@@ -126,11 +126,14 @@ func (r *Reader) Text() string { return string(r.Bytes()) }
 // skipped, which is how later versions add fields.
 func (r *Reader) Record(read func(*Reader)) {
 	n := r.Count()
-	if r.Next(n); r.err != nil {
+	r.Next(n)
+	if r.err != nil {
 		return
 	}
 	sub := Reader{data: r.data[:r.off], off: r.off - n}
-	if read(&sub); sub.err != nil {
-		r.err, r.off = sub.err, len(r.data)
+	read(&sub)
+	if sub.err != nil {
+		r.err = sub.err
+		r.off = len(r.data)
 	}
 }

@@ -46,7 +46,8 @@ const maxMerges = 8
 func (k Keys) Read(n *yaml.Node) error { return k.read(n, map[string]bool{}, 0) }
 
 func (k Keys) read(n *yaml.Node, seen map[string]bool, depth int) error {
-	if n = resolve(n); n.Kind != yaml.MappingNode || depth > maxMerges {
+	n = resolve(n)
+	if n.Kind != yaml.MappingNode || depth > maxMerges {
 		return At(n, fmt.Errorf("expected a mapping, with keys such as %s", slices.Min(slices.Collect(maps.Keys(k)))))
 	}
 	var merged *yaml.Node

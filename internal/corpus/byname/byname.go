@@ -28,7 +28,8 @@ type Query struct {
 	text   string
 	name   string // before the range
 	ranged bool
-	lo, hi int64 // from 0, half open
+	lo     int64 // from 0, half open
+	hi     int64
 }
 
 // Parse reads a query. Any text is one, if only as a name.
@@ -39,10 +40,14 @@ func Parse(text string) Query {
 	start, startOK := position(from)
 	end, endOK := position(to)
 	if to == "" {
-		end, endOK = math.MaxInt64, true
+		end = math.MaxInt64
+		endOK = true
 	}
 	if colon >= 0 && dash && startOK && endOK {
-		q.name, q.ranged, q.lo, q.hi = text[:colon], true, start-1, end
+		q.name = text[:colon]
+		q.ranged = true
+		q.lo = start - 1
+		q.hi = end
 	}
 	return q
 }

@@ -32,7 +32,8 @@ func randomRecords(rng *rand.Rand, n int) (list []record) {
 			residues[i] = "ACGTACGTacgtNU"[rng.IntN(14)]
 		}
 		r := record{name: fmt.Sprint("r", rng.IntN(40)), residues: string(residues)}
-		if r.content = ">" + r.name + " about\r\n" + wrapped(r.residues, 70); rng.IntN(4) == 0 {
+		r.content = ">" + r.name + " about\r\n" + wrapped(r.residues, 70)
+		if rng.IntN(4) == 0 {
 			r.content = fmt.Sprintf("@%s\n%s\n+\n%s\n", r.name, r.residues, strings.Repeat("I", len(residues)))
 		}
 		list = append(list, r)

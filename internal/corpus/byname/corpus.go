@@ -16,8 +16,10 @@ import (
 
 // A place is a part of a record table, and where it lies among the sources.
 type place struct {
-	source, extent int // indexes in the manifest
-	page, part     int
+	source int // indexes in the manifest
+	extent int
+	page   int
+	part   int
 }
 
 // A start is the place at which a wanted record begins.
@@ -66,7 +68,8 @@ func (c *corpus) close() {
 	if c.shard != nil {
 		c.shard.Close()
 	}
-	c.shard, c.text = nil, nil
+	c.shard = nil
+	c.text = nil
 }
 
 func (c *corpus) open(number int) (err error) {
@@ -110,7 +113,8 @@ func (c *corpus) appendStarts(starts []start, q Query, page int) ([]start, error
 	parts, err := c.shard.Records.Page(page)
 	for i := range parts {
 		at, wanted := c.owners[[2]int{c.number, parts[i].Extent}]
-		at.page, at.part = page, i
+		at.page = page
+		at.part = i
 		for s := range sharesOf(&parts[i].Part, 0) {
 			if wanted && q.opens(s) {
 				starts = append(starts, start{at, s.index})
@@ -156,7 +160,8 @@ func (c *corpus) printExtent(p *Printer, e shard.Extent, at *cursor) (more bool,
 	}
 	lo, hi := c.shard.Records.PagesOf(e.Index)
 	if at.begun {
-		at.page, at.part = lo, 0
+		at.page = lo
+		at.part = 0
 	}
 	for ; at.page < hi; at.page, at.part = at.page+1, 0 {
 		parts, err := c.shard.Records.Page(at.page)

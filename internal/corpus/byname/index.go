@@ -39,7 +39,8 @@ func Index(ctx context.Context, cores *par.Cores, dir string, m *shard.Manifest,
 		} else if first <= unmoved {
 			break
 		}
-		first, m.Indexes = 0, m.Indexes[:n-1]
+		first = 0
+		m.Indexes = m.Indexes[:n-1]
 	}
 	var loose int64
 	for _, source := range m.Sources {

@@ -32,7 +32,8 @@ func sharesOf(part *fastx.Part, before int64) func(yield func(share) bool) {
 			s.before = before
 		}
 		for ; s.index < len(part.Records) && yield(s); s.index++ {
-			s.off, s.before = s.off+s.len(), 0
+			s.off = s.off + s.len()
+			s.before = 0
 		}
 	}
 }
@@ -45,7 +46,8 @@ func (q Query) opens(s share) bool {
 
 // begin starts on the record that s opens.
 func (p *Printer) begin(s share) {
-	p.whole, p.column = s.part.Records[s.index].Name == p.query.text, 0
+	p.whole = s.part.Records[s.index].Name == p.query.text
+	p.column = 0
 }
 
 // skips reports whether the current record's first n residues are not wanted.
@@ -93,7 +95,8 @@ func (p *Printer) print(s share, load loader) (more bool, err error) {
 // writeWrapped leaves the last line without its end.
 func (p *Printer) writeWrapped(residues []byte) (err error) {
 	if p.column == 0 {
-		p.printed, p.column = true, wrap
+		p.printed = true
+		p.column = wrap
 		_, err = io.WriteString(p.out, ">"+p.query.text)
 	}
 	for len(residues) > 0 && err == nil {
@@ -103,7 +106,8 @@ func (p *Printer) writeWrapped(residues []byte) (err error) {
 		}
 		n := min(wrap-p.column, len(residues))
 		_, err = p.out.Write(residues[:n])
-		residues, p.column = residues[n:], p.column+n
+		residues = residues[n:]
+		p.column = p.column + n
 	}
 	return err
 }

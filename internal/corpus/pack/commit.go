@@ -42,7 +42,10 @@ func (p *Plan) Commit(ctx context.Context, env *Env, results []Result) (Summary,
 	}
 	before := filesOf(m)
 	if !p.Append {
-		m.Sources, m.Shards, m.Indexes, m.Inputs = nil, nil, nil, nil
+		m.Sources = nil
+		m.Shards = nil
+		m.Indexes = nil
+		m.Inputs = nil
 	}
 	stored := slices.Clone(m.Shards)
 	summary.Removed = p.apply(m, results)
@@ -100,7 +103,8 @@ func (p *Plan) unlessCommitted(m *shard.Manifest, err error) error {
 
 func summarize(results []Result) (s Summary) {
 	for _, r := range results {
-		s.Shards, s.Warnings = s.Shards+len(r.Shards), append(s.Warnings, r.Warnings...)
+		s.Shards = s.Shards + len(r.Shards)
+		s.Warnings = append(s.Warnings, r.Warnings...)
 		for _, sh := range r.Shards {
 			s.StoredBytes += sh.Size
 		}
@@ -125,12 +129,16 @@ func (p *Plan) apply(m *shard.Manifest, results []Result) (removed int) {
 	if m.ID == "" {
 		m.ID = randomName(16)
 	}
-	m.Kind, m.Codec, m.ShardSize, m.Terms = p.Kind, p.Codec, p.ShardSize, p.Terms
+	m.Kind = p.Kind
+	m.Codec = p.Codec
+	m.ShardSize = p.ShardSize
+	m.Terms = p.Terms
 	for _, r := range results {
 		for _, s := range r.Sources {
 			s.Extents = slices.Clone(s.Extents)
 			for i := range s.Extents {
-				if s.Extents[i].Shard += len(m.Shards); s.Role != Moved {
+				s.Extents[i].Shard += len(m.Shards)
+				if s.Role != Moved {
 					s.Extents[i].Generation = m.Generation
 				}
 			}
@@ -170,7 +178,8 @@ func dropUnused(m *shard.Manifest) (removed int) {
 	index := make([]int, len(m.Shards))
 	var kept []shard.Shard
 	for i, s := range m.Shards {
-		if index[i] = len(kept); used[i] {
+		index[i] = len(kept)
+		if used[i] {
 			kept = append(kept, s)
 		}
 	}
@@ -179,7 +188,8 @@ func dropUnused(m *shard.Manifest) (removed int) {
 			s.Extents[i].Shard = index[s.Extents[i].Shard]
 		}
 	}
-	removed, m.Shards = len(m.Shards)-len(kept), kept
+	removed = len(m.Shards) - len(kept)
+	m.Shards = kept
 	return removed
 }
 

@@ -14,8 +14,9 @@ import (
 // generation, so appends and scheduled runs go on as before.
 type Move struct {
 	shard.Extent
-	From       shard.Shard
-	Source, At int // it is Sources[Source].Extents[At]
+	From   shard.Shard
+	Source int // it is Sources[Source].Extents[At]
+	At     int
 }
 
 // Compact plans the repacking of a corpus's shards that are at most half full,
@@ -68,10 +69,12 @@ func bins(moves []Move, size int64) (tasks []Task) {
 	var room int64
 	for _, m := range moves {
 		if m.TextLen >= room {
-			tasks, room = append(tasks, Task{}), size+1
+			tasks = append(tasks, Task{})
+			room = size + 1
 		}
 		last := &tasks[len(tasks)-1]
-		last.Moves, room = append(last.Moves, m), room-m.TextLen-1
+		last.Moves = append(last.Moves, m)
+		room = room - m.TextLen - 1
 	}
 	return tasks
 }
@@ -99,7 +102,8 @@ func (f *filler) move(ctx context.Context, moves []Move) error {
 			return errors.Join(err, errors.New("nothing was compacted"))
 		}
 		for _, part := range parts {
-			part.Extent, part.TextOff = len(d.Extents), part.TextOff-stored.Off+int64(off)
+			part.Extent = len(d.Extents)
+			part.TextOff = part.TextOff - stored.Off + int64(off)
 			d.addPart(part)
 		}
 		f.begin(Packed{Role: Moved, Of: m.Source, At: m.At})

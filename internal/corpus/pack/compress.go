@@ -50,7 +50,8 @@ func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, tas
 		Work: func(ctx context.Context, d *draft, emit func(shard.Shard) error) error {
 			name := fmt.Sprintf("%s/%s-%d-%s-%d%s", Folder, p.ID, task, attempt, d.index, ShardSuffix)
 			s, err := shardfile.Write(ctx, env.Cores, p.Dir, name, &d.Draft)
-			if buffers.Put(d.Text); err != nil {
+			buffers.Put(d.Text)
+			if err != nil {
 				return err
 			}
 			env.progress(d.owed)
@@ -61,7 +62,8 @@ func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, tas
 			return nil
 		},
 	})
-	result.Sources, result.Warnings = f.sources, f.warnings
+	result.Sources = f.sources
+	result.Warnings = f.warnings
 	return result, err
 }
 

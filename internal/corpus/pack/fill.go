@@ -33,9 +33,10 @@ var (
 // A draft is a shard being filled.
 type draft struct {
 	shardfile.Draft
-	index            int // in its task
-	records, sideLen int
-	owed             int64 // progress to report once it is written
+	index   int // in its task
+	records int
+	sideLen int
+	owed    int64 // progress to report once it is written
 }
 
 // A filler cuts the sources of one task into shards.
@@ -62,9 +63,12 @@ type filler struct {
 func (f *filler) source() *Packed { return &f.sources[len(f.sources)-1] }
 
 func (f *filler) begin(s Packed) {
-	s.Name, s.Protein = f.nameOf(s.Name), s.Protein && f.Kind == shard.Seq
+	s.Name = f.nameOf(s.Name)
+	s.Protein = s.Protein && f.Kind == shard.Seq
 	f.sources = append(f.sources, s)
-	f.head, f.midLine, f.before = f.head[:0], false, 0
+	f.head = f.head[:0]
+	f.midLine = false
+	f.before = 0
 }
 
 // add takes the content of the source that was begun last.
@@ -130,7 +134,8 @@ func (f *filler) room() int {
 // flush hands on the draft.
 func (f *filler) flush() error {
 	d := f.draft
-	if f.draft = nil; d == nil {
+	f.draft = nil
+	if d == nil {
 		return nil
 	}
 	if len(d.Extents) == 0 {
@@ -138,7 +143,8 @@ func (f *filler) flush() error {
 		return nil
 	}
 	d.Text = d.Text[:d.Extents[len(d.Extents)-1].End()]
-	f.drafts, f.expected = f.drafts+1, max(f.expected-int64(len(d.Text)), int64(len(d.Text)))
+	f.drafts = f.drafts + 1
+	f.expected = max(f.expected-int64(len(d.Text)), int64(len(d.Text)))
 	if !f.yield(d) {
 		return errAbandoned
 	}
@@ -149,7 +155,9 @@ func (f *filler) flush() error {
 func (f *filler) closeExtent(off int, e shard.Extent) {
 	d := f.draft
 	text := d.Text[off:]
-	e.Shard, e.Index, e.TextLen = d.index, len(d.Extents), int64(len(text))
+	e.Shard = d.index
+	e.Index = len(d.Extents)
+	e.TextLen = int64(len(text))
 	continued := f.midLine
 	if len(text) > 0 {
 		f.midLine = text[len(text)-1] != '\n'
@@ -170,7 +178,9 @@ func (f *filler) addLines(content io.Reader) error {
 		for d.Text = append(mem.Grow(d.Text, len(carry), f.size), carry...); len(d.Text) < f.size && !ended; f.report() {
 			room := f.room()
 			n, err := content.Read(d.Text[len(d.Text):][:room])
-			if d.Text, ended = d.Text[:len(d.Text)+n], err == io.EOF; err != nil && !ended {
+			d.Text = d.Text[:len(d.Text)+n]
+			ended = err == io.EOF
+			if err != nil && !ended {
 				return err
 			}
 		}
@@ -178,7 +188,8 @@ func (f *filler) addLines(content io.Reader) error {
 		if i := bytes.LastIndexByte(d.Text, '\n'); !ended && i >= 0 {
 			end = i + 1
 		}
-		carry, d.Text = append(carry[:0], d.Text[end:]...), d.Text[:end]
+		carry = append(carry[:0], d.Text[end:]...)
+		d.Text = d.Text[:end]
 		if text := d.Text[off:]; len(text) > 0 {
 			if s := f.source(); len(s.Extents) == 0 && s.Role == Fresh && bytes.HasPrefix(text, byteOrderMark) {
 				f.midLine = true
@@ -230,7 +241,8 @@ func (f *filler) addRecords(content io.Reader) error {
 				return err
 			}
 			extent.ContentLen, f.before = extent.ContentLen+part.ContentLen, part.After()
-			if extent.Records += int64(len(part.Records)); part.Continued {
+			extent.Records += int64(len(part.Records))
+			if part.Continued {
 				extent.Records--
 			}
 			d.addPart(part)

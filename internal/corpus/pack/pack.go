@@ -73,7 +73,8 @@ type Env struct {
 
 // warn passes a warning on, and adds it to list.
 func (e *Env) warn(list *[]string, text string) {
-	if *list = append(*list, text); e.Warn != nil {
+	*list = append(*list, text)
+	if e.Warn != nil {
 		e.Warn(text)
 	}
 }
@@ -106,10 +107,11 @@ type Task struct {
 
 // A Portion is a file, or a range of a plain file that begins a line or a record.
 type Portion struct {
-	File     input.File
-	Head     input.Head
-	Off, End int64  // End is 0 at the end of the file
-	Guard    uint64 // for a range, the sum of the file's first bytes
+	File  input.File
+	Head  input.Head
+	Off   int64 // End is 0 at the end of the file
+	End   int64
+	Guard uint64 // for a range, the sum of the file's first bytes
 	// Known says, by their place in the file, which sources the corpus knows.
 	Known map[int]Known
 }
@@ -147,19 +149,22 @@ const (
 
 // A Summary says what a commit did.
 type Summary struct {
-	Added, Grown, Skipped int // sources
-	Shards                int
-	ContentBytes          int64
-	StoredBytes           int64
-	Removed               int // shards
-	Warnings              []string
+	Added        int // sources
+	Grown        int
+	Skipped      int
+	Shards       int
+	ContentBytes int64
+	StoredBytes  int64
+	Removed      int // shards
+	Warnings     []string
 }
 
 // Weight returns the bytes of input that the plan reads, as far as is known.
 func (p *Plan) Weight() (n int64) {
 	for _, t := range p.Tasks {
 		for _, portion := range t.Portions {
-			if n += portion.End - portion.Off; portion.End == 0 {
+			n += portion.End - portion.Off
+			if portion.End == 0 {
 				n += portion.File.Size
 			}
 		}
@@ -205,7 +210,8 @@ func newPlan(ctx context.Context, o Options) (*Plan, *shard.Manifest, error) {
 	case !o.Append && !o.Force:
 		return nil, nil, fmt.Errorf("%s: a corpus is there already: add to it with --append, or replace it with --force", o.Dir)
 	}
-	if p.Base = m.Generation; !o.Append {
+	p.Base = m.Generation
+	if !o.Append {
 		return p, nil, nil
 	}
 	if o.Kind != "" && m.Kind != "" && o.Kind != m.Kind {

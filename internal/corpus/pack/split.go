@@ -81,7 +81,8 @@ func (p *Plan) list(ctx context.Context, inputs []string, base *shard.Manifest) 
 		case seen[in]:
 			p.Skipped++
 		default:
-			if portions = append(portions, Portion{File: f}); f.Version != "" {
+			portions = append(portions, Portion{File: f})
+			if f.Version != "" {
 				p.Inputs = append(p.Inputs, in)
 			}
 		}
@@ -126,10 +127,12 @@ func (p *Plan) deal(ctx context.Context, env *Env, portions []Portion, taskLen i
 		for _, r := range ranges {
 			size := r.contentGuess()
 			if size > room {
-				p.Tasks, room = append(p.Tasks, Task{}), taskLen
+				p.Tasks = append(p.Tasks, Task{})
+				room = taskLen
 			}
 			last := &p.Tasks[len(p.Tasks)-1]
-			last.Portions, room = append(last.Portions, r), max(room-size, 0)
+			last.Portions = append(last.Portions, r)
+			room = max(room-size, 0)
 		}
 		return nil
 	})
@@ -175,7 +178,8 @@ func (p *Plan) ranges(ctx context.Context, env *Env, whole Portion, taskLen int6
 	var ranges []Portion
 	for _, cut := range append(slices.DeleteFunc(cuts, func(cut int64) bool { return cut == 0 }), 0) {
 		whole.End = cut
-		ranges, whole.Off = append(ranges, whole), cut
+		ranges = append(ranges, whole)
+		whole.Off = cut
 	}
 	return ranges, err
 }

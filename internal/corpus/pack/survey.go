@@ -91,11 +91,13 @@ func (p *Plan) survey(ctx context.Context, env *Env, base *shard.Manifest, porti
 			if portion.Known == nil {
 				portion.Known = map[int]Known{}
 			}
-			if portion.Known[j] = k.Known; k.Role == Stored {
+			portion.Known[j] = k.Known
+			if k.Role == Stored {
 				stored++
 			}
 		}
-		if p.Skipped += stored; stored < len(found[i]) {
+		p.Skipped += stored
+		if stored < len(found[i]) {
 			fresh = append(fresh, portion)
 		}
 	}
@@ -176,7 +178,8 @@ func (r *register) compare(s *input.Source, name string) (best kinship, err erro
 				return false
 			}
 			extent, stored := f.left[0], &r.Sources[f.source]
-			if f.left = f.left[1:]; f.hash.Sum128().Bytes() != extent.ContentSum {
+			f.left = f.left[1:]
+			if f.hash.Sum128().Bytes() != extent.ContentSum {
 				return true
 			}
 			k := kinship{Known: Known{Of: f.source, Len: off, Sum: whole.Sum128().Bytes()}, sameName: stored.Name == name}

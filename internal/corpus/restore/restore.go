@@ -45,7 +45,8 @@ func NewReader(ctx context.Context, cores *par.Cores, dir string) *Reader {
 func (r *Reader) Close() {
 	if r.shard != nil {
 		r.shard.Close()
-		r.shard, r.page = nil, nil
+		r.shard = nil
+		r.page = nil
 	}
 }
 
@@ -114,7 +115,8 @@ func (e *ExtentReader) parts() func() (recordtable.Entry, bool, error) {
 	return func() (p recordtable.Entry, ok bool, err error) {
 		for {
 			if i := slices.IndexFunc(left, func(p recordtable.Entry) bool { return p.Extent == e.Index }); i >= 0 {
-				p, left = left[i], left[i+1:]
+				p = left[i]
+				left = left[i+1:]
 				return p, true, nil
 			}
 			if page >= end {
@@ -126,15 +128,18 @@ func (e *ExtentReader) parts() func() (recordtable.Entry, bool, error) {
 					return p, false, err
 				}
 			}
-			left, r.pageIndex, page = r.page, page, page+1
+			left = r.page
+			r.pageIndex = page
+			page = page + 1
 		}
 	}
 }
 
 // restored is a part with its text and its content, which may be the same bytes.
 type restored struct {
-	part          recordtable.Entry
-	text, content []byte
+	part    recordtable.Entry
+	text    []byte
+	content []byte
 }
 
 // each restores the extent's parts in parallel, visits them in order, and checks
@@ -163,12 +168,14 @@ func (e *ExtentReader) each(visit func(restored) error) error {
 			return emit(restored{p, text, content.Bytes()})
 		},
 		Out: func(p restored) error {
-			if off += int64(len(p.text)); p.part.TextOff+int64(len(p.text)) != off || off > e.End() {
+			off += int64(len(p.text))
+			if p.part.TextOff+int64(len(p.text)) != off || off > e.End() {
 				return r.shard.Corrupt("the records of extent %d do not fit it", e.Index)
 			}
 			_, _ = sum.Write(p.content)
 			err := visit(p)
-			if r.buffers.Put(p.text); !isText {
+			r.buffers.Put(p.text)
+			if !isText {
 				r.buffers.Put(p.content)
 			}
 			return err
@@ -191,7 +198,8 @@ func (e *ExtentReader) WriteContent(w io.Writer) error {
 // Load fills text, and returns the parts of an extent of sequences.
 func (e *ExtentReader) Load(text []byte) (parts []recordtable.Entry, err error) {
 	err = e.each(func(p restored) error {
-		if copy(text[p.part.TextOff-e.Off:], p.text); e.reader.shard.Records != nil {
+		copy(text[p.part.TextOff-e.Off:], p.text)
+		if e.reader.shard.Records != nil {
 			parts = append(parts, p.part)
 		}
 		return nil
@@ -231,9 +239,11 @@ func (r *Reader) WriteText(w io.Writer, m *shard.Manifest, s *shard.Source, off,
 			if _, err := w.Write(step); err != nil {
 				return err
 			}
-			off, n = off+int64(len(step)), n-int64(len(step))
+			off = off + int64(len(step))
+			n = n - int64(len(step))
 		}
-		if off -= listed.TextLen; n == 0 {
+		off -= listed.TextLen
+		if n == 0 {
 			return nil
 		}
 	}

@@ -39,13 +39,15 @@ var level = kernel.Best()
 
 // exception is a run of one symbol that is not a base.
 type exception struct {
-	off, end int32
-	symbol   byte
+	off    int32
+	end    int32
+	symbol byte
 }
 
 // A Block is an encoded block of the pool.
 type Block struct {
-	bases, exceptions container.Block
+	bases      container.Block
+	exceptions container.Block
 }
 
 // Encode encodes up to BlockLen symbols, and may keep them until Write.
@@ -68,7 +70,8 @@ func Encode(symbols []byte) Block {
 	list := wire.AppendInt(nil, len(exceptions))
 	var end int32
 	for _, e := range exceptions {
-		list, end = wire.AppendInt(list, e.off-end), e.end
+		list = wire.AppendInt(list, e.off-end)
+		end = e.end
 	}
 	for _, e := range exceptions {
 		list = append(wire.AppendInt(list, e.end-e.off), e.symbol)
@@ -82,7 +85,8 @@ func findExceptions(symbols, packed []byte) (list []exception, few bool) {
 	for lo := 0; lo < len(symbols); lo += len(buf) {
 		want := symbols[lo:min(lo+len(buf), len(symbols))]
 		got := buf[:len(want)]
-		if level.Expand(got, packed, lo); bytes.Equal(got, want) {
+		level.Expand(got, packed, lo)
+		if bytes.Equal(got, want) {
 			continue
 		}
 		for i, c := range want {
@@ -163,7 +167,8 @@ func (p *Pool) load(i int) (*block, error) {
 		return nil, p.file.Corrupt("block %d of the pool has the wrong length", i)
 	}
 	var data []byte
-	if at := i * (BlockLen / 4); p.slab != nil && !asBytes {
+	at := i * (BlockLen / 4)
+	if p.slab != nil && !asBytes {
 		data = p.slab[at : at : at+want]
 	}
 	data, err := p.file.Read(data, TagBases, i)
@@ -172,7 +177,8 @@ func (p *Pool) load(i int) (*block, error) {
 	}
 	b := &block{plain: data}
 	if !asBytes {
-		b.plain, b.packed = nil, data
+		b.plain = nil
+		b.packed = data
 		if data, err = p.file.Read(nil, TagExceptions, i); err != nil {
 			return nil, err
 		}
@@ -199,7 +205,8 @@ func (b *block) parseExceptions(data []byte, n int) error {
 		if r.Err() != nil {
 			break
 		}
-		e.symbol, end = symbol[0], e.end
+		e.symbol = symbol[0]
+		end = e.end
 		for d := e.off >> dirtyShift; d <= (e.end-1)>>dirtyShift; d++ {
 			b.dirty[d>>6] |= 1 << (d & 63)
 		}
@@ -225,7 +232,8 @@ func (p *Pool) ReadAt(dst []byte, off int64) (n int, err error) {
 		}
 		take := int(min(int64(min(len(dst)-n, BlockLen-into)), p.size-off))
 		b.read(dst[n:n+take], into)
-		n, off = n+take, off+int64(take)
+		n = n + take
+		off = off + int64(take)
 	}
 	return n, nil
 }

@@ -44,7 +44,8 @@ func poolOf(t testing.TB, symbols []byte) *Pool {
 // randomSymbols returns bases, with a run of something else about every gap symbols.
 func randomSymbols(rng *rand.Rand, n, gap int) (symbols []byte) {
 	for len(symbols) < n {
-		if symbols = append(symbols, "ACGT"[rng.IntN(4)]); rng.IntN(gap) == 0 {
+		symbols = append(symbols, "ACGT"[rng.IntN(4)])
+		if rng.IntN(gap) == 0 {
 			symbols = append(symbols, bytes.Repeat([]byte{"NRY-\n\xff"[rng.IntN(6)]}, 1+rng.IntN(1<<rng.IntN(10)))...)
 		}
 	}

@@ -52,7 +52,8 @@ func (c *cache) acquire(block int) *decoded {
 	defer c.mu.Unlock()
 	i := slices.IndexFunc(c.blocks, func(d *decoded) bool { return d.block == block })
 	if i < 0 {
-		i, c.blocks = len(c.blocks), append(c.blocks, &decoded{block: block})
+		i = len(c.blocks)
+		c.blocks = append(c.blocks, &decoded{block: block})
 	}
 	d := c.blocks[i]
 	d.readers++
@@ -70,7 +71,8 @@ func (c *cache) release(d *decoded, spent bool) {
 		if e.readers > 0 {
 			continue
 		}
-		if idle++; idle > maxIdle || spent && e == d {
+		idle++
+		if idle > maxIdle || spent && e == d {
 			freeBuffer(e.data)
 			c.blocks = slices.Delete(c.blocks, i, i+1)
 			return

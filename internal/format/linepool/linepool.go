@@ -111,9 +111,13 @@ func readPieces(r *wire.Reader, blocks []Block) []Phrase {
 		case block == len(blocks) || blockOff+p.Len > blocks[block].Len:
 			r.Fail("a piece beyond its block")
 		default:
-			p.Block, p.BlockOff, p.Source = block, blockOff, i
-			if blockOff += p.Len; blockOff == blocks[block].Len {
-				block, blockOff = block+1, 0
+			p.Block = block
+			p.BlockOff = blockOff
+			p.Source = i
+			blockOff += p.Len
+			if blockOff == blocks[block].Len {
+				block = block + 1
+				blockOff = 0
 			}
 		}
 		if r.Err() != nil {

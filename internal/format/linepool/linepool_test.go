@@ -83,7 +83,8 @@ func TestPiecesMakeTheText(t *testing.T) {
 				copies++
 			}
 		}
-		if loan.Return(0); len(s.cache.blocks) > maxIdle {
+		loan.Return(0)
+		if len(s.cache.blocks) > maxIdle {
 			t.Fatalf("seed %d: %d blocks are kept", seed, len(s.cache.blocks))
 		}
 		parsed, err := s.Text()

@@ -35,7 +35,10 @@ const (
 	recentBlocks = 3 // fewer than a reader keeps
 )
 
-type slot struct{ check, textOff uint32 }
+type slot struct {
+	check   uint32
+	textOff uint32
+}
 
 type parser struct {
 	Tuning
@@ -45,10 +48,11 @@ type parser struct {
 	// literals lists the literal phrases, by index.
 	literals []int
 
-	done            int // the text before this is in phrases
-	block, blockLen int // the open block
-	recent          [recentBlocks]int
-	nextSwitch      int
+	done       int // the text before this is in phrases
+	block      int // the open block
+	blockLen   int
+	recent     [recentBlocks]int
+	nextSwitch int
 }
 
 var lineFeed = []byte{'\n'}
@@ -94,7 +98,8 @@ func (p *parser) lineEnd(off, limit int) int {
 
 func (p *parser) closeBlock() {
 	if p.blockLen > 0 {
-		p.block, p.blockLen = p.block+1, 0
+		p.block = p.block + 1
+		p.blockLen = 0
 	}
 }
 
@@ -105,8 +110,10 @@ func (p *parser) addLiterals(end int, partial bool) {
 	}
 	phrase := Phrase{TextOff: int64(p.done), Block: p.block, BlockOff: p.blockLen, Source: len(p.phrases),
 		Len: end - p.done, Lines: bytes.Count(p.text[p.done:end], lineFeed), Partial: partial}
-	p.literals, p.phrases = append(p.literals, len(p.phrases)), append(p.phrases, phrase)
-	p.done, p.blockLen = end, p.blockLen+phrase.Len
+	p.literals = append(p.literals, len(p.phrases))
+	p.phrases = append(p.phrases, phrase)
+	p.done = end
+	p.blockLen = p.blockLen + phrase.Len
 }
 
 // addLine adds the one line that ends at end, in parts if no block can hold it.
@@ -169,7 +176,8 @@ func (p *parser) extend(src, dst, end int) Phrase {
 		if i == len(p.literals) {
 			return Phrase{}
 		}
-		if source = p.phrases[p.literals[i]]; source.Partial || source.TextOff > int64(src) {
+		source = p.phrases[p.literals[i]]
+		if source.Partial || source.TextOff > int64(src) {
 			return Phrase{} // the literals became part of a copy after they were noted
 		}
 	}

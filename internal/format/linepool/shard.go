@@ -68,7 +68,8 @@ func (s *Shard) Filters(visit func(block int, f qgram.Filter)) error {
 	buf := newBuffer(s.file.BlockLen(tagFilters, 0))
 	defer freeBuffer(buf)
 	for i := range s.Blocks {
-		if group := i / filterGroup; i%filterGroup == 0 {
+		group := i / filterGroup
+		if i%filterGroup == 0 {
 			if s.file.BlockLen(tagFilters, group) > filterGroup*BlockLen {
 				return s.file.Corrupt("the filters from block %d on are larger than their text", i)
 			}

@@ -45,8 +45,10 @@ func (t Tuning) Write(ctx context.Context, cores *par.Cores, w *container.Writer
 		func(p packed) error {
 			filters = wire.AppendBytes(filters, []byte(p.filter))
 			err := w.AddBlock(TagBlocks, p.block)
-			if written++; written%filterGroup == 0 || written == len(blocks) {
-				err, filters = w.Add(tagFilters, filters, container.Raw), filters[:0]
+			written++
+			if written%filterGroup == 0 || written == len(blocks) {
+				err = w.Add(tagFilters, filters, container.Raw)
+				filters = filters[:0]
 			}
 			return err
 		})

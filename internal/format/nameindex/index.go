@@ -54,14 +54,18 @@ func appendKey(dst []byte, name string) []byte {
 			dst = append(dst, '0'+byte(min(n, 9)))
 		}
 		n = max(n, 1)
-		dst, name = append(dst, name[:n]...), name[n:]
+		dst = append(dst, name[:n]...)
+		name = name[n:]
 	}
 	return dst
 }
 
 // A Place is a page of the record table of a shard, which is given by its
 // index in the manifest.
-type Place struct{ Shard, Page int }
+type Place struct {
+	Shard int
+	Page  int
+}
 
 // Compare orders places by shard and page.
 func (p Place) Compare(q Place) int { return cmp.Or(p.Shard-q.Shard, p.Page-q.Page) }
@@ -77,7 +81,10 @@ type Builder struct {
 
 // shardPages says how many pages a shard has. An index numbers the pages of
 // its shards in one sequence.
-type shardPages struct{ shard, pages int }
+type shardPages struct {
+	shard int
+	pages int
+}
 
 // StartPage moves on to the next page of a shard. A shard's pages must be
 // given together, from its first.
@@ -111,7 +118,8 @@ func (b *Builder) Write(ctx context.Context, w *container.Writer) error {
 			pages = pages[:0]
 		}
 		if len(pages) == 0 || pages[len(pages)-1] != page {
-			name, pages = append(name[:0], next...), append(pages, page)
+			name = append(name[:0], next...)
+			pages = append(pages, page)
 		}
 		return nil
 	})
@@ -159,12 +167,14 @@ func (r *runWriter) add(name []byte, pages []uint64) error {
 			}
 			key = name[:shared+1]
 		}
-		r.keys, r.keyBytes = append(r.keys, string(key)), r.keyBytes+len(key)
+		r.keys = append(r.keys, string(key))
+		r.keyBytes = r.keyBytes + len(key)
 		r.pages = append(r.pages[:0], pages...)
 		var previous uint64
 		for i, page := range pages {
 			more := uint64(min(len(pages)-1-i, 1))
-			r.lists, previous = wire.AppendInt(r.lists, (page-previous)<<1|more), page
+			r.lists = wire.AppendInt(r.lists, (page-previous)<<1|more)
+			previous = page
 		}
 	}
 	r.name = append(r.name[:0], name...)
@@ -185,7 +195,9 @@ func (r *runWriter) flush() error {
 	_ = r.w.Add(tagKeys, dict.Bytes(), container.Raw) // the next call returns the error
 	err := r.w.Add(tagPages, r.lists, container.Default)
 	r.firstKeys = append(r.firstKeys, r.keys[0])
-	r.keys, r.keyBytes, r.lists = r.keys[:0], 0, r.lists[:0]
+	r.keys = r.keys[:0]
+	r.keyBytes = 0
+	r.lists = r.lists[:0]
 	return err
 }
 
@@ -266,7 +278,9 @@ func placesOf(lists *wire.Reader, run int64, shards []shardPages) ([]Place, erro
 	var places []Place
 	for page, more := int64(0), true; more; {
 		step := lists.Size()
-		if page, more = page+step>>1, step&1 != 0; page >= total || step < 2 && len(places) > 0 {
+		page = page + step>>1
+		more = step&1 != 0
+		if page >= total || step < 2 && len(places) > 0 {
 			lists.Fail("a page that is repeated or in no shard")
 		}
 		if lists.Err() != nil {

@@ -75,7 +75,9 @@ func Paginate(parts []Entry) (pages [][]Entry) {
 		size += parts[i].SideLen()
 		if records >= pageRecords || size >= pageBytes || i == len(parts)-1 {
 			pages = append(pages, parts[start:i+1])
-			start, records, size = i+1, 0, 0
+			start = i + 1
+			records = 0
+			size = 0
 		}
 	}
 	return pages
@@ -98,7 +100,8 @@ func encodePage(parts []Entry) (lengths, names, layout []byte) {
 			previous = r.Name
 		}
 		layout = wire.AppendBytes(wire.AppendInt(layout, p.ContentLen), p.Layout)
-		end, extent = p.TextOff+p.TextLen(), p.Extent
+		end = p.TextOff + p.TextLen()
+		extent = p.Extent
 	}
 	return lengths, names, layout
 }
@@ -123,7 +126,8 @@ func decodeLengths(r *wire.Reader, at pageInfo) []Entry {
 		p.Extent, p.TextOff = extent+r.Int(at.lastExtent-extent), end+r.Int64(at.textEnd-end)
 		p.Before, p.Continued, p.Open = r.Size(), r.Bool(), r.Bool()
 		p.Records = make([]fastx.Record, r.Count())
-		end, extent = p.TextOff, p.Extent
+		end = p.TextOff
+		extent = p.Extent
 		for j := range p.Records {
 			p.Records[j].Len = int(r.Int64(at.textEnd - end))
 			end += int64(p.Records[j].Len)

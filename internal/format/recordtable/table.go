@@ -41,8 +41,10 @@ func Write(ctx context.Context, cores *par.Cores, w *container.Writer, parts []E
 
 // pageInfo is a page's line in the directory.
 type pageInfo struct {
-	textOff, textEnd        int64
-	firstExtent, lastExtent int
+	textOff     int64
+	textEnd     int64
+	firstExtent int
+	lastExtent  int
 }
 
 type loadedPage struct {
@@ -123,10 +125,11 @@ func (t *Table) PagesOf(extent int) (lo, hi int) {
 
 // A Fragment is a stretch of one record. It is never empty.
 type Fragment struct {
-	Name     string
-	Off, Len int64 // the record's line feed counts, if it is in this fragment
-	Before   int64 // symbols of the record before Off; 0 means that it begins here
-	Last     bool  // the fragment ends with the record's line feed
+	Name   string
+	Off    int64 // the record's line feed counts, if it is in this fragment
+	Len    int64
+	Before int64 // symbols of the record before Off; 0 means that it begins here
+	Last   bool  // the fragment ends with the record's line feed
 }
 
 // A View finds the records in a stretch of text. The zero View has none.
@@ -149,7 +152,8 @@ var Stop = errors.New("stop") //nolint:staticcheck // a signal, like fs.SkipAll
 // may come in several. If want is not nil, Each may leave out a stretch for which
 // it returns false.
 func (v View) Each(lo, hi int64, want func(lo, hi int64) bool, visit func(Fragment) error) error {
-	lo, hi = lo+v.base, hi+v.base
+	lo = lo + v.base
+	hi = hi + v.base
 	err := v.visit(v.parts, lo, hi, visit)
 	if v.table != nil {
 		pages := v.table.pages
@@ -184,7 +188,9 @@ func (v View) visit(parts []Entry, lo, hi int64, visit func(Fragment) error) err
 					return err
 				}
 			}
-			if off, before = end, 0; off >= hi {
+			off = end
+			before = 0
+			if off >= hi {
 				break
 			}
 		}

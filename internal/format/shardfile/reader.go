@@ -79,7 +79,8 @@ func (r *lzwReader) ReadAt(dst []byte, off int64) (n int, err error) {
 			r.index = i
 		}
 		got, _ := r.text.ReadAt(dst[n:], off%LZWBlockLen) // it can only end early
-		n, off = n+got, off+int64(got)
+		n = n + got
+		off = off + int64(got)
 	}
 	return n, nil
 }

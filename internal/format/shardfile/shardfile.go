@@ -37,8 +37,9 @@ const (
 
 // An Extent is a stretch of one source within a shard or a segment.
 type Extent struct {
-	Index    int // among the extents of its shard; 0 for a file in place
-	Off, Len int64
+	Index int // among the extents of its shard; 0 for a file in place
+	Off   int64
+	Len   int64
 	// Continued says that the first record or line may have begun earlier in the
 	// source, or that the text begins with a byte-order mark. For sequences it is
 	// exact. For text, what precedes may yet turn out to end in a line feed.

@@ -70,7 +70,8 @@ func wholeWords(pattern string, bounded, fold bool) (words []string) {
 func spellings(r rune) func(yield func(rune) bool) {
 	return func(yield func(rune) bool) {
 		for c := r; yield(c); {
-			if c = unicode.SimpleFold(c); c == r {
+			c = unicode.SimpleFold(c)
+			if c == r {
 				return
 			}
 		}
@@ -155,7 +156,8 @@ func (f *finder) has(prefix, rest string) (bool, error) {
 	}
 	r, size := utf8.DecodeRuneInString(rest[i:])
 	for c := range spellings(r) {
-		if f.probes--; f.probes < 0 {
+		f.probes--
+		if f.probes < 0 {
 			return true, nil
 		}
 		longer := prefix + rest[:i] + string(c)

@@ -12,7 +12,10 @@ import (
 )
 
 // An Extent is the place of an extent in the text of its shard.
-type Extent struct{ Off, Len int64 }
+type Extent struct {
+	Off int64
+	Len int64
+}
 
 // Collect returns the sorted terms of the middles of a shard's extents, and
 // the outline of each extent. See [Joined] for the terms in the outlines.
@@ -110,11 +113,13 @@ func (s *set) addLong(_ int, word []byte) {
 
 func (s *set) insert(i int, slot uint64, word []byte) {
 	s.slots[i] = slot
-	if s.list.Add(word); 2*s.list.Len() < len(s.slots) {
+	s.list.Add(word)
+	if 2*s.list.Len() < len(s.slots) {
 		return
 	}
 	old := s.slots
-	s.slots, s.shift = make([]uint64, 2*len(old)), s.shift-1
+	s.slots = make([]uint64, 2*len(old))
+	s.shift = s.shift - 1
 	for _, slot := range old {
 		if slot != 0 {
 			i := s.home(slot)

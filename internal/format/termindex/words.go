@@ -74,7 +74,8 @@ func eachCandidate(text []byte, visit func(run []byte)) {
 		for ; ends != 0; starts, ends = starts&(starts-1), ends&(ends-1) {
 			visit(text[off+bits.TrailingZeros64(starts) : off+bits.TrailingZeros64(ends)])
 		}
-		if inside = mask >> 63; starts != 0 {
+		inside = mask >> 63
+		if starts != 0 {
 			start = off + bits.TrailingZeros64(starts)
 		}
 	}
@@ -116,7 +117,8 @@ func split(extent []byte) (middle, outline []byte) {
 		if len(extent) <= 2*enough {
 			return nil, extent
 		}
-		left, right = extent, extent
+		left = extent
+		right = extent
 	}
 	outline = append(outline, left[:min(len(left), enough)]...)
 	return extent[head:tail], append(append(outline, '\n'), right[max(len(right)-enough, 0):]...)

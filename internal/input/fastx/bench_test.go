@@ -57,7 +57,8 @@ func BenchmarkSplit(b *testing.B) {
 			s, total := NewSplitter(bytes.NewReader(content), Options{}), int64(0)
 			for {
 				_, p, err := s.Next(text, cap(text))
-				if total += p.ContentLen; err != nil {
+				total += p.ContentLen
+				if err != nil {
 					break
 				}
 			}

@@ -86,8 +86,11 @@ func cutBytes(b []byte) (v, rest []byte, ok bool) {
 
 // A layoutReader holds what is left of a layout's streams.
 type layoutReader struct {
-	scripts, notes, qualities []byte
-	lower, uracil             switchReader
+	scripts   []byte
+	notes     []byte
+	qualities []byte
+	lower     switchReader
+	uracil    switchReader
 }
 
 func parseLayout(data []byte) (layoutReader, error) {
@@ -120,8 +123,9 @@ func (l *layoutReader) restore(b []byte, textOff int) error {
 
 // A switchReader walks through what a switchList recorded.
 type switchReader struct {
-	gaps     []byte
-	from, to int // the latest stretch that is switched on
+	gaps []byte
+	from int // the latest stretch that is switched on
+	to   int
 }
 
 // apply calls change on each stretch of b that is switched on.
@@ -141,7 +145,9 @@ func (r *switchReader) apply(b []byte, textOff int, change func([]byte)) bool {
 		if !ok || r.to+off > math.MaxInt/2 {
 			return false
 		}
-		r.gaps, r.from, r.to = rest, r.to+off, r.to+off+on
+		r.gaps = rest
+		r.from = r.to + off
+		r.to = r.to + off + on
 	}
 }
 
@@ -235,7 +241,8 @@ func (j *joiner) run(r Record, text []byte) {
 		residues = len(text)
 	}
 	script, ok := j.nextScript()
-	if ok = ok && j.runSteps(script, r.Name, text, residues); !ok && j.err == nil {
+	ok = ok && j.runSteps(script, r.Name, text, residues)
+	if !ok && j.err == nil {
 		j.err = corrupt(fmt.Sprintf("the script of record %.80q does not fit it", r.Name))
 	}
 	j.textOff += residues + max(min(r.Len-residues, 1), 0)
@@ -289,7 +296,8 @@ func (j *joiner) runSteps(script []byte, name string, text []byte, residues int)
 // cutStep takes a step from the front of a script that is not empty.
 func cutStep(script []byte) (s step, literal, rest []byte, ok bool) {
 	s = step{kind: stepKind(script[0] >> sepBits), sep: separator(script[0] & (1<<sepBits - 1))}
-	rest, ok = script[1:], s.kind <= stepQualities && s.sep <= sepSpace
+	rest = script[1:]
+	ok = s.kind <= stepQualities && s.sep <= sepSpace
 	switch {
 	case ok && s.kind == stepLiteral:
 		literal, rest, ok = cutBytes(rest)
@@ -324,9 +332,12 @@ func (j *joiner) writeLines(b []byte, s step, textOff int) {
 		if !plain {
 			j.err = j.restore(j.out[at:], textOff)
 		}
-		b, textOff, column = b[n:], textOff+n, column+n
+		b = b[n:]
+		textOff = textOff + n
+		column = column + n
 		if column == width || len(b) == 0 {
-			j.out, column = append(j.out, sep...), 0
+			j.out = append(j.out, sep...)
+			column = 0
 		}
 		if len(j.out) >= joinBuffer {
 			_ = j.flush() // kept in j.err

@@ -44,21 +44,30 @@ type layoutWriter struct {
 
 	wrap [2]int // the widths last stored for residues and qualities
 
-	script, previous []byte // previous is still to be stored,
-	repeats          int    // this many times
-	scriptBytes      int    // of all finished scripts, repeats included
+	script      []byte // previous is still to be stored,
+	previous    []byte
+	repeats     int // this many times
+	scriptBytes int // of all finished scripts, repeats included
 
-	scripts, notes, qualities []byte
+	scripts   []byte
+	notes     []byte
+	qualities []byte
 }
 
 func (w *layoutWriter) reset() {
 	w.dropScript()
-	w.wrap, w.repeats, w.scriptBytes = [2]int{}, 0, 0
-	w.scripts, w.notes, w.qualities = w.scripts[:0], w.notes[:0], w.qualities[:0]
+	w.wrap = [2]int{}
+	w.repeats = 0
+	w.scriptBytes = 0
+	w.scripts = w.scripts[:0]
+	w.notes = w.notes[:0]
+	w.qualities = w.qualities[:0]
 }
 
 func (w *layoutWriter) dropScript() {
-	w.steps, w.literals, w.lineLen = w.steps[:0], w.literals[:0], 0
+	w.steps = w.steps[:0]
+	w.literals = w.literals[:0]
+	w.lineLen = 0
 }
 
 // size bounds the bytes that the layout so far will take.
@@ -197,7 +206,8 @@ func (w *layoutWriter) dropLength(kind stepKind) {
 	case *wrap < last.width:
 		*wrap = 0 // one line, however long
 	}
-	w.steps[i].width, w.steps[i].count = *wrap, 0
+	w.steps[i].width = *wrap
+	w.steps[i].count = 0
 }
 
 func (w *layoutWriter) storePrevious() {

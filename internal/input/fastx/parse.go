@@ -60,7 +60,9 @@ func (s *Splitter) skipLineEnd(sep separator) {
 	}
 	s.in.pos += len(separators[sep])
 	s.line++
-	s.midLine, s.gapped, s.skipping = false, false, false
+	s.midLine = false
+	s.gapped = false
+	s.skipping = false
 	if s.state == inQuality && s.qualities == s.residues {
 		s.state = afterRecord
 	}
@@ -192,7 +194,8 @@ func (s *Splitter) sequence(b []byte) {
 
 	wholeLine := !s.midLine
 	s.midLine = true
-	if b = b[width:]; len(b) >= len("\r\n") {
+	b = b[width:]
+	if len(b) >= len("\r\n") {
 		if sep := lineEnd(b); sep != sepNone {
 			s.endLine(sep)
 			if wholeLine && sep != sepCR {

@@ -83,7 +83,8 @@ func sniffFASTA(b []byte, afterProse bool) Guess {
 	g := Guess{Protein: body.isProtein()}
 	switch {
 	case body.letters+body.gaps+body.noise == 0:
-		g.Unsure, g.Seq = !afterProse, !afterProse && wordy == 0
+		g.Unsure = !afterProse
+		g.Seq = !afterProse && wordy == 0
 	case body.noise*4 > body.letters+body.gaps:
 	case body.longest >= longRun:
 		g.Seq = body.letters >= headers || loose == 0
@@ -134,9 +135,11 @@ func isBareSequence(line []byte, protein bool) bool {
 type tally struct {
 	noise int // bytes in lines that are not; the rest is about those that are
 
-	letters, gaps, lower int
-	count                [26]int // of each letter
-	longest              int     // most letters in one line
+	letters int
+	gaps    int
+	lower   int
+	count   [26]int // of each letter
+	longest int     // most letters in one line
 }
 
 // addLine counts a line without blanks at its ends.
@@ -161,7 +164,8 @@ func (t *tally) addLine(line []byte) {
 		case c == '-' || c == '.' || c == '*' || c == '?' || c == '~':
 			l.gaps++
 		case n > 0:
-			if i += n - 1; firstGroup == 0 {
+			i += n - 1
+			if firstGroup == 0 {
 				firstGroup = group
 			}
 			evenGroups = evenGroups && firstGroup >= 10 && (group == firstGroup || group == 0)
@@ -178,7 +182,9 @@ func (t *tally) addLine(line []byte) {
 		t.noise += size
 		return
 	}
-	t.letters, t.gaps, t.lower = t.letters+l.letters, t.gaps+l.gaps, t.lower+l.lower
+	t.letters = t.letters + l.letters
+	t.gaps = t.gaps + l.gaps
+	t.lower = t.lower + l.lower
 	if nucleic || l.isOneCase() {
 		t.longest = max(t.longest, l.letters)
 	}

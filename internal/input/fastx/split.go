@@ -49,12 +49,18 @@ type Splitter struct {
 }
 
 // A pendingRecord is a Record whose name is still in Splitter.names.
-type pendingRecord struct{ nameLen, textLen int }
+type pendingRecord struct {
+	nameLen int
+	textLen int
+}
 
 // A mark is what it takes to cut a part back to the start of a record.
 type mark struct {
-	contentOff                      int64
-	notes, qualities, lower, uracil int
+	contentOff int64
+	notes      int
+	qualities  int
+	lower      int
+	uracil     int
 }
 
 // NewSplitter returns a Splitter of r's content.
@@ -112,10 +118,12 @@ func (s *Splitter) Next(text []byte, limit int) ([]byte, Part, error) {
 
 func (s *Splitter) beginPart(text []byte, limit int) {
 	s.text, s.textStart, s.textLimit = text, len(text), limit
-	s.records, s.names = s.records[:0], s.names[:0]
+	s.records = s.records[:0]
+	s.names = s.names[:0]
 	s.fold.reset()
 	s.layout.reset()
-	if s.continued = s.open; s.open {
+	s.continued = s.open
+	if s.open {
 		s.listRecord()
 	}
 }
@@ -159,9 +167,13 @@ func (s *Splitter) listRecord() {
 }
 
 func (s *Splitter) beginRecord(title []byte, nameLen int, fastq bool) {
-	s.state, s.open, s.fold.fastq = inSequence, true, fastq
-	s.title, s.nameLen = append(s.title[:0], title...), nameLen
-	s.residues, s.qualities = 0, 0
+	s.state = inSequence
+	s.open = true
+	s.fold.fastq = fastq
+	s.title = append(s.title[:0], title...)
+	s.nameLen = nameLen
+	s.residues = 0
+	s.qualities = 0
 	s.listRecord()
 	s.start = mark{s.in.offset(), len(s.layout.notes), len(s.layout.qualities), len(s.fold.lower.gaps), len(s.fold.uracil.gaps)}
 }
@@ -176,12 +188,15 @@ func (s *Splitter) suspendRecord() {
 func (s *Splitter) endRecord() {
 	s.text = append(s.text, '\n')
 	s.suspendRecord()
-	s.state, s.open = afterRecord, false
+	s.state = afterRecord
+	s.open = false
 }
 
 // dropRecord takes the current record out of the part, which must be the last.
 func (s *Splitter) dropRecord() {
-	s.text, s.records, s.open = s.text[:s.recordOff], s.records[:len(s.records)-1], false
+	s.text = s.text[:s.recordOff]
+	s.records = s.records[:len(s.records)-1]
+	s.open = false
 	s.layout.dropScript()
 	s.layout.notes = s.layout.notes[:s.start.notes]
 	s.layout.qualities = s.layout.qualities[:s.start.qualities]

@@ -189,7 +189,8 @@ func randomFile(rng *rand.Rand) (content string, entries []entry, spelt string) 
 				n = 1 + rng.IntN(len(s))
 			}
 			b.WriteString(s[:n] + eol)
-			if s = s[n:]; rng.IntN(40) == 0 {
+			s = s[n:]
+			if rng.IntN(40) == 0 {
 				b.WriteString(pick("\n", " \t\n", "\r\n"))
 			}
 		}

@@ -47,7 +47,8 @@ func (w *window) fill(n int) {
 		w.flushTee()
 		w.bufOff += int64(w.pos)
 		w.buf = w.buf[:copy(w.buf, w.buf[w.pos:])]
-		w.pos, w.teePos = 0, 0
+		w.pos = 0
+		w.teePos = 0
 	}
 	// Start small, as most of the files in a folder of thousands are.
 	if want := max(n, int(min(w.bufOff+16<<10, readSize))); cap(w.buf) < want {
@@ -77,7 +78,8 @@ func (w *window) flushTee() {
 func (w *window) peekLine(limit int) (line []byte, sep separator, ok bool) {
 	n := 0
 	for b := w.peek(1); n < len(b) && n <= limit; b = w.peek(n + 1) {
-		if n += lineLen(b[n:]); n < len(b) {
+		n += lineLen(b[n:])
+		if n < len(b) {
 			break
 		}
 	}
@@ -100,7 +102,8 @@ func lineLen(b []byte) int {
 		if cr := bytes.IndexByte(ahead, '\r'); cr >= 0 {
 			return n + cr
 		}
-		if n += len(ahead); end >= 0 {
+		n += len(ahead)
+		if end >= 0 {
 			return n
 		}
 	}

@@ -22,7 +22,8 @@ func fastaLine(line string) string {
 func isFASTA(lines []string) bool {
 	header := false
 	for _, line := range lines {
-		if line = fastaLine(line); strings.HasPrefix(line, ">") {
+		line = fastaLine(line)
+		if strings.HasPrefix(line, ">") {
 			header = true
 		} else if header && line != "" {
 			return true

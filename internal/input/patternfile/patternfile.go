@@ -102,7 +102,10 @@ func sequences(data []byte) ([]query.Pattern, error) {
 // decode returns the text of a file without its byte-order mark.
 func decode(data []byte) (string, error) {
 	data = input.Decode(data)
-	for _, other := range [...]struct{ magic, what string }{
+	for _, other := range [...]struct {
+		magic string
+		what  string
+	}{
 		{"PK\x03\x04", "a workbook or an archive"},
 		{"\xd0\xcf\x11\xe0", "an Excel or Word file"},
 		{`{\rtf1`, "rich text"},

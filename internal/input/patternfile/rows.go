@@ -36,7 +36,8 @@ func splitRows(lines []string) []row {
 	}
 	var sample []string
 	for _, line := range lines {
-		if line = trim(line); line != "" && line[0] != '#' && len(sample) < sampleRows {
+		line = trim(line)
+		if line != "" && line[0] != '#' && len(sample) < sampleRows {
 			sample = append(sample, line)
 		}
 	}
@@ -52,7 +53,8 @@ func splitRows(lines []string) []row {
 			continue
 		}
 		if score > most {
-			best, most = delimiter, score
+			best = delimiter
+			most = score
 		}
 	}
 	return split(lines, best)
@@ -95,7 +97,9 @@ func split(lines []string, delimiter rune) []row {
 
 func newCSV(text string, delimiter rune) *csv.Reader {
 	r := csv.NewReader(strings.NewReader(text))
-	r.Comma, r.FieldsPerRecord, r.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
+	r.Comma = delimiter
+	r.FieldsPerRecord = -1
+	r.TrimLeadingSpace = delimiter != '\t'
 	return r
 }
 
@@ -139,7 +143,8 @@ func splitWords(line string) []string {
 			words = words[:i+1]
 		}
 		if i+1 == len(words) || !continues(words[i], words[i+1], i == 0, marked) {
-			cells, start = append(cells, strings.Join(words[start:i+1], " ")), i+1
+			cells = append(cells, strings.Join(words[start:i+1], " "))
+			start = i + 1
 		}
 	}
 	return cells

@@ -40,13 +40,15 @@ func fromTable(rows []row) ([]query.Pattern, error) {
 	t.setSample(rows)
 	main := t.mainColumn()
 	rows = t.cutHeader(rows, main)
-	if t.setSample(rows); len(t.sample) == 0 {
+	t.setSample(rows)
+	if len(t.sample) == 0 {
 		return nil, nil
 	}
 	t.findSequences(main)
 	t.findName()
 	if first := t.sample[0]; first.isBED() {
-		if t.name = bedName; main <= bedName || !t.mostly(main, isDNA) {
+		t.name = bedName
+		if main <= bedName || !t.mostly(main, isDNA) {
 			return nil, atLine(first.line, errNoBEDSequence)
 		}
 	}
@@ -66,10 +68,12 @@ func fromTable(rows []row) ([]query.Pattern, error) {
 var errNoBEDSequence = errors.New("this BED file has no column of sequences; add one, or give the primers as FASTA")
 
 func (t *table) setSample(rows []row) {
-	t.sample, t.width = nil, 0
+	t.sample = nil
+	t.width = 0
 	for _, r := range rows {
 		if !r.comment && len(t.sample) < sampleRows {
-			t.sample, t.width = append(t.sample, r), min(max(t.width, len(r.cells)), maxColumns)
+			t.sample = append(t.sample, r)
+			t.width = min(max(t.width, len(r.cells)), maxColumns)
 		}
 	}
 }
@@ -110,7 +114,8 @@ func (t *table) mainColumn() int {
 	main, most := 0, 1
 	for column := range t.width {
 		if w := t.sum(column, weight); w >= most {
-			main, most = column, w
+			main = column
+			most = w
 		}
 	}
 	if t.mostly(main, isDNA) {
@@ -194,7 +199,8 @@ func (t *table) findName() {
 			rank++ // "Primer name" rather than "Gene name"
 		}
 		if rank > best {
-			t.name, best = column, rank
+			t.name = column
+			best = rank
 		}
 	}
 }

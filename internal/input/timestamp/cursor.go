@@ -10,10 +10,14 @@ import (
 type cursor struct {
 	rest []byte
 
-	year, month, day     int // 0 if not given
-	hour, minute, second int
-	nanos                int
-	zone                 int32
+	year   int // 0 if not given
+	month  int
+	day    int
+	hour   int
+	minute int
+	second int
+	nanos  int
+	zone   int32
 }
 
 func isDigit(c byte) bool  { return c-'0' < 10 }
@@ -96,7 +100,8 @@ func (c *cursor) meridiem() bool {
 	if len(w) != 2 || w[1]|0x20 != 'm' || (w[0]|0x20 != 'a' && w[0]|0x20 != 'p') || c.hour < 1 || c.hour > 12 {
 		return false
 	}
-	if c.hour %= 12; w[0]|0x20 == 'p' {
+	c.hour %= 12
+	if w[0]|0x20 == 'p' {
 		c.hour += 12
 	}
 	return true
@@ -192,7 +197,8 @@ func (c *cursor) epoch() Stamp {
 	if !c.number(&seconds, 1, secondDigits) || time.Duration(seconds) >= sinceEpoch(maxYear+1, 1, 1)/time.Second {
 		return Stamp{}
 	}
-	if before := len(c.rest); !c.fraction() {
+	before := len(c.rest)
+	if !c.fraction() {
 		c.decimals()
 	} else if more := before - len(c.rest); more%3 != 0 || more > 9 {
 		return Stamp{}

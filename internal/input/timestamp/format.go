@@ -6,7 +6,10 @@ import (
 )
 
 // A field is a strftime conversion, or, if verb is 0, one literal byte.
-type field struct{ verb, literal byte }
+type field struct {
+	verb    byte
+	literal byte
+}
 
 // shorthands are the conversions that stand for others.
 var shorthands = [...]string{"%%", "%%", "%F", "%Y-%m-%d", "%T", "%H:%M:%S", "%R", "%H:%M", "%D", "%m/%d/%y",
@@ -40,7 +43,8 @@ func Compile(layout string) (*Format, error) {
 			f.fields = append(f.fields, field{literal: spec[i]})
 			continue
 		}
-		switch i++; {
+		i++
+		switch {
 		case i < len(spec) && spec[i] == '%':
 			f.fields = append(f.fields, field{literal: '%'})
 		case i < len(spec) && strings.IndexByte("YymdbaHMSfpzZs", spec[i]) >= 0:
@@ -85,16 +89,19 @@ func (f *Format) match(line []byte, i int) Stamp {
 				c.rest = c.rest[1:]
 			}
 		case 'Y':
-			ok, kind = c.number(&c.year, 4, 4), Dated
+			ok = c.number(&c.year, 4, 4)
+			kind = Dated
 		case 'y':
-			ok, kind = c.number(&c.year, 2, 2), Dated
+			ok = c.number(&c.year, 2, 2)
+			kind = Dated
 			c.year = minYear + (c.year+100-minYear%100)%100
 		case 'm':
 			ok = c.number(&c.month, 1, 2)
 		case 'b':
 			ok = c.monthName()
 		case 'd':
-			if ok = c.number(&c.day, 1, 2); kind == Daily {
+			ok = c.number(&c.day, 1, 2)
+			if kind == Daily {
 				kind = Yearless
 			}
 		case 'a':
@@ -104,7 +111,8 @@ func (f *Format) match(line []byte, i int) Stamp {
 		case 'M':
 			ok = c.number(&c.minute, 1, 2)
 		case 'S':
-			if ok = c.number(&c.second, 1, 2); !f.has("f") && !f.pointAt(n+1) {
+			ok = c.number(&c.second, 1, 2)
+			if !f.has("f") && !f.pointAt(n+1) {
 				c.decimals()
 			}
 		case 'f':
@@ -115,7 +123,8 @@ func (f *Format) match(line []byte, i int) Stamp {
 			ok = c.offset()
 		case 'Z':
 			with := c
-			if ok = with.zoneName(); ok {
+			ok = with.zoneName()
+			if ok {
 				c = with
 			} else {
 				ok = len(c.word()) > 0

@@ -117,24 +117,30 @@ func (c *Clock) inYear(offset time.Duration) time.Duration {
 	before := c.last.Local
 	switch c.last.Kind {
 	case None, Daily:
-		c.start, c.leap, before = 0, false, offset
+		c.start = 0
+		c.leap = false
+		before = offset
 	case Dated:
 		year := time.Unix(0, int64(before)).UTC().Year()
 		c.start, c.leap = sinceEpoch(year, 1, 1), daysIn(year, 2) == 29
-		if before -= c.start; !c.leap && before >= leapDay {
+		before -= c.start
+		if !c.leap && before >= leapDay {
 			before += day
 		}
 	}
 	switch step := offset - before; {
 	case step < -yearSlack:
-		if c.start += 365 * day; c.leap {
+		c.start += 365 * day
+		if c.leap {
 			c.start += day
 		}
 		c.leap = false
 	case step > 366*day-yearSlack:
-		c.start, c.leap = c.start-365*day, false
+		c.start = c.start - 365*day
+		c.leap = false
 	}
-	if c.leap = c.leap || (leapDay <= offset && offset < march); !c.leap && offset >= march {
+	c.leap = c.leap || (leapDay <= offset && offset < march)
+	if !c.leap && offset >= march {
 		offset -= day
 	}
 	return c.start + offset

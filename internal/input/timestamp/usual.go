@@ -42,7 +42,8 @@ func fromDigit(line []byte, i int) Stamp {
 	case digits == 8: // 20001010T135536Z, 20001010 13:55:36
 		found = c.number(&c.year, 4, 4) && c.number(&c.month, 2, 2) && c.number(&c.day, 2, 2) && c.compactTime()
 	case digits >= 10 && line[i] != '0' && announcesEpoch(line[:i]):
-		if s := c.epoch(); len(c.word()) == 0 {
+		s := c.epoch()
+		if len(c.word()) == 0 {
 			return s
 		}
 	}
@@ -65,7 +66,8 @@ func fromCapital(line []byte, i int) Stamp {
 	if !c.monthName() || !c.blanks() || !c.number(&c.day, 1, 2) {
 		return Stamp{}
 	}
-	if c.is(","); !c.blanks() {
+	c.is(",")
+	if !c.blanks() {
 		return Stamp{}
 	}
 	if dated := c; dated.number(&dated.year, 4, 4) { // Oct 10, 2000 1:55:36 PM
@@ -79,7 +81,8 @@ func fromCapital(line []byte, i int) Stamp {
 	}
 	// After syslog's "Oct 10 13:55:36" comes a host; after ctime's, perhaps a zone, and a year.
 	dated := c
-	if dated.optionalZone(); dated.is(" ") && dated.number(&dated.year, 4, 4) && (len(dated.rest) == 0 || dated.is(" \r],\"") || dated.is(":") && dated.blanks()) {
+	dated.optionalZone()
+	if dated.is(" ") && dated.number(&dated.year, 4, 4) && (len(dated.rest) == 0 || dated.is(" \r],\"") || dated.is(":") && dated.blanks()) {
 		if s := dated.stamp(Dated); s.Kind != None {
 			return s
 		}

@@ -32,7 +32,8 @@ func (a *automaton) window() int { return a.keyLen }
 func (a *automaton) readBlock(s *scan, block, state int) int {
 	for _, prefix := range s.unfold(s.blocks[block]) {
 		m := a.extend(move(state<<1), a.class[s.table.Last(prefix)])
-		if state = m.state(); m.matched() {
+		state = m.state()
+		if m.matched() {
 			s.candidate(block, prefix, a.exact)
 		}
 	}
@@ -105,7 +106,8 @@ func (t *acTabled) scan(s *scan) {
 	for block, state := 0, 0; s.err == nil; block++ {
 		var skipped int
 		skipped, state = t.skipBlocks(entries, s.blocks[block:], state)
-		if block += skipped; block == len(s.blocks) {
+		block += skipped
+		if block == len(s.blocks) {
 			return
 		}
 		state = t.readBlock(s, block, state)

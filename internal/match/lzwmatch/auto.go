@@ -55,10 +55,12 @@ func worthTrying(pieces [][]byte) bool {
 
 // A budget weighs the rest of a scan of one text against decoding all of it.
 type budget struct {
-	blocks             int
-	decoding, scanning float64 // the whole text, without candidates
-	markCost           float64
-	visits, marks      int
+	blocks   int
+	decoding float64 // the whole text, without candidates
+	scanning float64
+	markCost float64
+	visits   int
+	marks    int
 }
 
 func newBudget(t *lzw.Text, c Costs) *budget {

@@ -46,7 +46,8 @@ func newAutomaton(set *pieceSet) *automaton {
 	}
 	for states, level := 1, 1; a.keyLen < min(set.maxLen, maxKeyLen); a.keyLen++ {
 		level = min(level*a.classes, len(set.sorted))
-		if states += level; states*a.classes > maxMoves {
+		states += level
+		if states*a.classes > maxMoves {
 			break
 		}
 	}
@@ -60,7 +61,8 @@ func newAutomaton(set *pieceSet) *automaton {
 
 // growTrie enters the keys level by level, and says in which states one ends.
 func (a *automaton) growTrie() (final []bool) {
-	final, a.moves = make([]bool, 1), make([]move, a.classes)
+	final = make([]bool, 1)
+	a.moves = make([]move, a.classes)
 	at := make([]int, len(a.keys))
 	for depth := range a.keyLen {
 		a.deeper = append(a.deeper, len(final))
@@ -71,7 +73,8 @@ func (a *automaton) growTrie() (final []bool) {
 			edge := at[i]*a.classes + int(a.class[key[depth]])
 			if a.moves[edge] == 0 {
 				a.moves[edge] = move(len(final) << 1)
-				a.moves, final = append(a.moves, make([]move, a.classes)...), append(final, false)
+				a.moves = append(a.moves, make([]move, a.classes)...)
+				final = append(final, false)
 			}
 			at[i] = a.moves[edge].state()
 			final[at[i]] = final[at[i]] || depth == len(key)-1

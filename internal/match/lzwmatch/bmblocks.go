@@ -46,7 +46,8 @@ func (b *bmBlocks) scan(s *scan) {
 	for block, code := range s.blocks {
 		length, mask := table.Len(code), masks[code]
 		for read += length; read > width; {
-			if read -= b.examine(s, masks, block, width-(read-length)); s.err != nil {
+			read -= b.examine(s, masks, block, width-(read-length))
+			if s.err != nil {
 				return
 			}
 		}

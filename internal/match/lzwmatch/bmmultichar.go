@@ -16,7 +16,8 @@ const (
 )
 
 type bmMultichar struct {
-	width, q int
+	width    int
+	q        int
 	gramMask uint64
 	// shifts[n][h] is safe when the q-gram that ends at byte n of the window,
 	// counted from 1, has hash h. It is 0 while n < q.
@@ -70,7 +71,8 @@ func (b *bmMultichar) scan(s *scan) {
 	for block, code := range s.blocks {
 		length, tail := table.Len(code), tails[code]
 		for read += length; read > width; {
-			if read -= b.examine(s, tails, block, width-(read-length), gram); s.err != nil {
+			read -= b.examine(s, tails, block, width-(read-length), gram)
+			if s.err != nil {
 				return
 			}
 		}

@@ -40,7 +40,8 @@ func (b *bmSimple) scan(s *scan) {
 	read := 0 // bytes from the window's start to the end of the block
 	for block, code := range s.blocks {
 		for read += table.Len(code); read > width; {
-			if read -= b.examine(s, block, read); s.err != nil {
+			read -= b.examine(s, block, read)
+			if s.err != nil {
 				return
 			}
 		}

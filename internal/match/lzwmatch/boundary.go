@@ -32,11 +32,13 @@ func (a *automaton) boundaryEnds(ctx context.Context, t *lzw.Text, most int) (Ma
 				return marks, err
 			}
 			for i, c := range buffer {
-				if m = a.extend(m&^1, a.class[c]); m.matched() && off+int64(i) >= r.Lo {
+				m = a.extend(m&^1, a.class[c])
+				if m.matched() && off+int64(i) >= r.Lo {
 					primary = append(primary, secondary.Occurrence{Pos: off + int64(i)})
 				}
 			}
-			if marks.Read += int64(n); len(primary) > most {
+			marks.Read += int64(n)
+			if len(primary) > most {
 				return marks, errDense
 			}
 			if err := ctx.Err(); err != nil {

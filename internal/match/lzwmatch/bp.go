@@ -83,10 +83,12 @@ func (b *bitParallel[W]) scan(s *scan) {
 		for described = codes; ; block++ {
 			var skipped int
 			skipped, state = skipBlocks(entries, s.blocks[block:stop], state, b.ended)
-			if block += skipped; block == stop {
+			block += skipped
+			if block == stop {
 				break
 			}
-			if state = b.readBlock(s, block, state); s.visited(block) != nil {
+			state = b.readBlock(s, block, state)
+			if s.visited(block) != nil {
 				return
 			}
 		}
@@ -102,7 +104,8 @@ func (b *bitParallel[W]) describe(entries *[tableSlots]W, table lzw.Table, lo, h
 		shift := ref & shiftMask
 		next := (ref^shift)*advance | entries[table.Last(code)]
 		entry := next ^ (next^ref&(next|notLast))&frozen
-		if next += shift; shift < whole {
+		next += shift
+		if shift < whole {
 			entry = next
 		}
 		entries[code] = entry
@@ -128,7 +131,8 @@ func skipBlocks[W word](entries *[tableSlots]W, blocks []uint16, state, ended W)
 // readBlock advances state over a block byte by byte, to place its ends.
 func (b *bitParallel[W]) readBlock(s *scan, block int, state W) W {
 	for _, prefix := range s.unfold(s.blocks[block]) {
-		if state = state<<b.lanes | b.masks[s.table.Last(prefix)]; b.last&^state != 0 {
+		state = state<<b.lanes | b.masks[s.table.Last(prefix)]
+		if b.last&^state != 0 {
 			s.candidate(block, prefix, b.exact)
 		}
 	}

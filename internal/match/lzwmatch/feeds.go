@@ -27,9 +27,10 @@ type LineFeeds struct {
 
 	// The cursor: a block of an epoch, where that block starts, and the line
 	// feeds of the epoch before it.
-	epoch      *lzw.Epoch
-	block      int
-	off, feeds int64
+	epoch *lzw.Epoch
+	block int
+	off   int64
+	feeds int64
 	// sizes has each string's length << 16 | its line feeds. It is valid if some is set.
 	sizes *[tableSlots]uint32
 	some  bool // the epoch may have a line feed
@@ -146,9 +147,13 @@ func (f *LineFeeds) rank(off int64) int64 {
 		if at+size>>16 > off {
 			break
 		}
-		at, feeds = at+size>>16, feeds+size&0xffff
+		at = at + size>>16
+		feeds = feeds + size&0xffff
 	}
-	if f.block, f.off, f.feeds = block, at, feeds; at == off {
+	f.block = block
+	f.off = at
+	f.feeds = feeds
+	if at == off {
 		return feeds
 	}
 	table, code := f.epoch.Table(), blocks[block]
@@ -167,7 +172,9 @@ func (f *LineFeeds) after(n int64) (off int64, ok bool) {
 	for _, code := range f.epoch.Blocks()[f.block:] {
 		size := int64(f.sizes[code])
 		if f.feeds+size&0xffff < n {
-			f.block, f.off, f.feeds = f.block+1, f.off+size>>16, f.feeds+size&0xffff
+			f.block = f.block + 1
+			f.off = f.off + size>>16
+			f.feeds = f.feeds + size&0xffff
 			continue
 		}
 		for table.Last(code) != '\n' || f.feeds+int64(f.sizes[code]&0xffff) > n {
@@ -181,7 +188,8 @@ func (f *LineFeeds) after(n int64) (off int64, ok bool) {
 func (f *LineFeeds) back() {
 	f.block--
 	size := int64(f.sizes[f.epoch.Blocks()[f.block]])
-	f.off, f.feeds = f.off-size>>16, f.feeds-size&0xffff
+	f.off = f.off - size>>16
+	f.feeds = f.feeds - size&0xffff
 }
 
 // hasLiteral reports whether some block is the byte c alone.

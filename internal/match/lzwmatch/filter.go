@@ -26,7 +26,8 @@ type Marks struct {
 	Ends []int64
 	// Read is the number of bytes that were extracted and scanned to find them,
 	// and Copied that of the ends that were derived from others.
-	Read, Copied int64
+	Read   int64
+	Copied int64
 }
 
 // A Filter marks the pieces of a query with the engine that the query asks for.
@@ -82,7 +83,8 @@ func (f *Filter) marker(pieces [][]byte) (marker, error) {
 		}
 		marks := Marks{Engine: engine}
 		err := finder.find(ctx, t, b, func(end int64) error {
-			if marks.Ends = append(marks.Ends, end); len(marks.Ends) > f.most {
+			marks.Ends = append(marks.Ends, end)
+			if len(marks.Ends) > f.most {
 				return errDense
 			} else if auto {
 				b.mark()

@@ -93,13 +93,15 @@ func (f *Finder) find(ctx context.Context, t *lzw.Text, budget *budget, found fu
 	s := scans.Get().(*scan)
 	*s = scan{ctx: ctx, pieces: f.pieces, window: int64(f.engine.window()), budget: budget, found: found, path: s.path}
 	for i, e := range t.Epochs() {
-		if s.err = ctx.Err(); s.err != nil {
+		s.err = ctx.Err()
+		if s.err != nil {
 			break
 		}
 		s.earlier, s.epoch, s.table, s.blocks, s.path = t.Epochs()[:i], e, e.Table(), e.Blocks(), s.path[:0]
 		s.codes = s.table.Size()
 		s.scanSeam()
-		if f.engine.scan(s); s.err != nil {
+		f.engine.scan(s)
+		if s.err != nil {
 			break
 		}
 		s.passed += len(s.blocks)
@@ -154,7 +156,8 @@ func (s *scan) scanSeam() {
 	end := int64(0)
 	for block, code := range s.blocks {
 		for _, prefix := range s.unfold(code) {
-			if end++; end >= s.window {
+			end++
+			if end >= s.window {
 				return
 			}
 			if s.pieceEnds(block, prefix) {
@@ -213,7 +216,8 @@ func (s *scan) prefix(code uint16, n int) uint16 {
 // spend checks the context every million steps. Only work that is not bounded
 // by the number of blocks need be counted.
 func (s *scan) spend(steps int) {
-	if s.steps += steps; s.steps > 1<<20 && s.err == nil {
+	s.steps += steps
+	if s.steps > 1<<20 && s.err == nil {
 		s.steps, s.err = 0, s.ctx.Err()
 	}
 }
@@ -225,11 +229,13 @@ func (s *scan) pieceEnds(block int, prefix uint16) bool {
 	fitting := s.pieces.sorted
 	code, left := prefix, table.Len(prefix)
 	for depth := 0; ; depth++ {
-		if fitting = narrow(fitting, depth, table.Last(code)); len(fitting) == 0 || len(fitting[0]) == depth+1 {
+		fitting = narrow(fitting, depth, table.Last(code))
+		if len(fitting) == 0 || len(fitting[0]) == depth+1 {
 			s.spend(depth + 1)
 			return len(fitting) > 0
 		}
-		if left--; left > 0 {
+		left--
+		if left > 0 {
 			code = table.Ref(code)
 			continue
 		}

@@ -10,10 +10,11 @@ import "math"
 // pieces than lanes, a lane accepts at each position the byte of any of its
 // pieces. Before the start of a short piece, its lane accepts anything.
 type layout struct {
-	lanes, levels int
-	mismatch      [256]uint64 // the bits that a byte does not fit
-	exact         bool        // a lane that reaches the last level has read a piece
-	rate          float64     // expected candidates a byte
+	lanes    int
+	levels   int
+	mismatch [256]uint64 // the bits that a byte does not fit
+	exact    bool        // a lane that reaches the last level has read a piece
+	rate     float64     // expected candidates a byte
 }
 
 // bestLayout returns the layout with the fewest candidates that has at most

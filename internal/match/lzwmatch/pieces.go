@@ -11,9 +11,10 @@ import (
 // trie that is read from a piece's end.
 type pieceSet struct {
 	// sorted leaves out each piece that ends with another: it adds no end.
-	sorted         [][]byte
-	minLen, maxLen int
-	letters        int // distinct bytes
+	sorted  [][]byte
+	minLen  int
+	maxLen  int
+	letters int // distinct bytes
 }
 
 func newPieceSet(pieces [][]byte) *pieceSet {
@@ -33,7 +34,8 @@ func newPieceSet(pieces [][]byte) *pieceSet {
 			continue
 		}
 		set.sorted = append(set.sorted, p)
-		set.minLen, set.maxLen = min(set.minLen, len(p)), max(set.maxLen, len(p))
+		set.minLen = min(set.minLen, len(p))
+		set.maxLen = max(set.maxLen, len(p))
 		for _, c := range p {
 			if !seen[c] {
 				seen[c] = true

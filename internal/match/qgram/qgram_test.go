@@ -25,7 +25,8 @@ func checkHolds(t *testing.T, f Filter, block []byte) {
 	}
 	var g Gram
 	for i, b := range block {
-		if g = g.Push(b); i >= Q-1 && (!f.Has(g) || !f.Has(g&^foldedBits)) {
+		g = g.Push(b)
+		if i >= Q-1 && (!f.Has(g) || !f.Has(g&^foldedBits)) {
 			t.Fatalf("the filter of %d bytes lacks %q at %d", len(block), block[i+1-Q:i+1], i+1-Q)
 		}
 	}
@@ -104,7 +105,8 @@ func FuzzFilter(f *testing.F) {
 		checkHolds(t, new(Builder).Build(nil, data), data)
 		if stored, err := Parse(bytes.Clone(data)); err == nil && len(data) >= Q {
 			g := Gram(binary.LittleEndian.Uint32(data[len(data)-Q:]))
-			if stored.add(g); !stored.Has(g) {
+			stored.add(g)
+			if !stored.Has(g) {
 				t.Fatalf("a stored filter lacks %x after it is added", g)
 			}
 		}

@@ -17,7 +17,8 @@ type listing struct {
 	before []uint32
 	shift  uint
 
-	textLen, room int64
+	textLen int64
+	room    int64
 }
 
 const (

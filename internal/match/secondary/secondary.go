@@ -18,12 +18,15 @@ import (
 
 // A Copy says that text[Dst:Dst+Len] equals text[Src:Src+Len], with Src < Dst.
 type Copy struct {
-	Dst, Src, Len int64
+	Dst int64
+	Src int64
+	Len int64
 }
 
 // A Range is the positions from Lo up to, but not including, Hi.
 type Range struct {
-	Lo, Hi int64
+	Lo int64
+	Hi int64
 }
 
 // An Occurrence is something found at Pos. What it is, ID tells the caller.
@@ -53,7 +56,9 @@ func Primary(n int64, copies []Copy, reach int64) iter.Seq[Range] {
 // from+j, moved on by shift; the two ranges overlap if the copy's do.
 type run struct {
 	Range           // of its anchors
-	first, from, n  int64
+	first           int64
+	from            int64
+	n               int64
 	shift           int64
 	secondaryBefore int64
 }
@@ -100,22 +105,26 @@ func derive(primary []Occurrence, copies []Copy, reach, room, maxSteps int64) *L
 			next++
 		}
 		r.first = int64(next) + secondary
-		if listing = listing && listed.reserve(r.first, r.Lo); listing {
+		listing = listing && listed.reserve(r.first, r.Lo)
+		if listing {
 			listed.add(primary[before:next], r.Lo)
 		}
-		if r.from = l.rank(r.Lo-r.shift, &steps); steps > maxSteps {
+		r.from = l.rank(r.Lo-r.shift, &steps)
+		if steps > maxSteps {
 			return nil
 		}
 		if r.from == r.first || r.from < listed.len() && listed.pos(listed.items[r.from]) >= r.Hi-r.shift {
 			continue
 		}
 		periods := (r.Hi - r.Lo) / r.shift
-		if r.n = periods*(r.first-r.from) + l.rank(r.Hi-(periods+1)*r.shift, &steps) - r.from; r.n == 0 {
+		r.n = periods*(r.first-r.from) + l.rank(r.Hi-(periods+1)*r.shift, &steps) - r.from
+		if r.n == 0 {
 			continue
 		}
 		l.runs = append(l.runs, r)
 		secondary += r.n
-		if listing = listing && listed.reserve(r.first+r.n, r.Hi); listing {
+		listing = listing && listed.reserve(r.first+r.n, r.Hi)
+		if listing {
 			listed.repeat(&r)
 		}
 	}

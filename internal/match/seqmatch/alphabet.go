@@ -59,7 +59,8 @@ var protein = alphabet{
 // canonical returns a pattern as the text would spell it, and whether each of
 // its letters matches only itself.
 func (a *alphabet) canonical(typed string) (letters []byte, literal bool, err error) {
-	letters, literal = []byte(typed), true
+	letters = []byte(typed)
+	literal = true
 	for i, c := range letters {
 		if 'a' <= c && c <= 'z' {
 			c -= 'a' - 'A'

@@ -34,7 +34,10 @@ func newMasks(a *alphabet, letters []byte) masks {
 }
 
 // A word is 64 cells of a column: those one more, and those one less, than the cell above.
-type word struct{ plus, minus uint64 }
+type word struct {
+	plus  uint64
+	minus uint64
+}
 
 // firstColumn is a word before any text: each letter costs one more.
 var firstColumn = word{plus: ^uint64(0)}
@@ -69,7 +72,8 @@ func wordDistances(d []uint16, text []byte, a *alphabet, p *masks, k int) {
 		h := w.horizontal(matches)
 		w, score = w.vertical(matches, h, word{}), score+h.at(m-1)
 		if c == '\n' {
-			w, score = firstColumn, m
+			w = firstColumn
+			score = m
 		}
 		d[i] = uint16(min(score, k+1))
 	}
@@ -96,15 +100,20 @@ func wordLen(text []byte, a *alphabet, p *masks, distance int) int {
 // Every cell is at least its true value, and exact if it is on a path that is
 // still wanted.
 type column struct {
-	words       []word
-	first, last int
-	score       int // the bottom cell of words[last]
-	letters, k  int
+	words   []word
+	first   int
+	last    int
+	score   int // the bottom cell of words[last]
+	letters int
+	k       int
 }
 
 func (c *column) reset(p *masks, k int) {
-	c.words, c.letters, c.k = resize(c.words, p.words), p.letters, k
-	c.first, c.last = 0, min(k/64, p.words-1)
+	c.words = resize(c.words, p.words)
+	c.letters = p.letters
+	c.k = k
+	c.first = 0
+	c.last = min(k/64, p.words-1)
 	for i := range c.last + 1 {
 		c.words[i] = firstColumn
 	}

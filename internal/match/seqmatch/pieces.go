@@ -15,7 +15,10 @@ const (
 )
 
 // A piece is letters[lo:hi] of a probe.
-type piece struct{ lo, hi int }
+type piece struct {
+	lo int
+	hi int
+}
 
 // cut returns, in buf, count pieces of the probe of about equal weight, none empty.
 func (m *Matcher) cut(buf []piece, p *probe, count int) []piece {
@@ -32,7 +35,8 @@ func (m *Matcher) cut(buf []piece, p *probe, count int) []piece {
 			hi++
 		}
 		buf = append(buf, piece{lo, hi})
-		lo, weight = hi, weight-taken
+		lo = hi
+		weight = weight - taken
 	}
 	return append(buf, piece{lo, n})
 }
@@ -55,7 +59,8 @@ func (m *Matcher) narrow(p *probe, whole piece, maxLen, maxSpelt int) piece {
 			lo++
 		}
 		if weight > bestWeight {
-			best, bestWeight = piece{lo, hi}, weight
+			best = piece{lo, hi}
+			bestWeight = weight
 		}
 	}
 	return best
@@ -73,7 +78,8 @@ func (m *Matcher) Pieces() (pieces [][]byte, err error) {
 		for _, whole := range cuts {
 			part := m.narrow(p, whole, len(p.letters), maxSpellings)
 			spelt := m.spell(p.letters[part.lo:part.hi:part.hi])
-			if size += len(spelt) * (part.hi - part.lo); size > maxPieceBytes {
+			size += len(spelt) * (part.hi - part.lo)
+			if size > maxPieceBytes {
 				return nil, fmt.Errorf("the exact pieces of the patterns take more than the limit of %d MiB", maxPieceBytes>>20)
 			}
 			pieces = append(pieces, spelt...)

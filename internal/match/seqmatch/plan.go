@@ -9,10 +9,11 @@ import (
 // The cost model, in nanoseconds on random text, fitted to BenchmarkRoutes on a
 // Zen 5 core. A wrong guess costs time, never a hit.
 type costs struct {
-	row, editRow float64 // sweeping one letter over one symbol, without and with edits
-	lookUp       float64 // the seed filter's pass over one symbol, whatever it finds
-	seed         float64 // fetching a seed and its window
-	hop          float64 // one stretch on one diagonal of that window
+	row     float64 // sweeping one letter over one symbol, without and with edits
+	editRow float64
+	lookUp  float64 // the seed filter's pass over one symbol, whatever it finds
+	seed    float64 // fetching a seed and its window
+	hop     float64 // one stretch on one diagonal of that window
 }
 
 var levelCosts = [...]costs{
@@ -32,8 +33,9 @@ const (
 
 // A plan gives each probe a filter.
 type plan struct {
-	swept, seeded []int32
-	keyLen        int
+	swept  []int32
+	seeded []int32
+	keyLen int
 }
 
 func (m *Matcher) build(p plan, level kernel.Level) {
@@ -163,7 +165,8 @@ func (m *Matcher) tellingWeight() int {
 // tellingRows returns how many of the letters it takes to reach a weight.
 func (m *Matcher) tellingRows(letters []byte, weight int) int {
 	for i, letter := range letters {
-		if weight -= m.alphabet.weight(letter); weight <= 0 {
+		weight -= m.alphabet.weight(letter)
+		if weight <= 0 {
 			return i + 1
 		}
 	}

@@ -33,7 +33,10 @@ type Scanner struct {
 }
 
 // An endRange is the ends from lo to hi, inclusive. No hit ends at 0, so the zero endRange is empty.
-type endRange struct{ lo, hi int }
+type endRange struct {
+	lo int
+	hi int
+}
 
 // NewScanner returns a scanner for m.
 func (m *Matcher) NewScanner() *Scanner {
@@ -62,7 +65,10 @@ func (s *Scanner) ScanAtMost(dst []Hit, text []byte, from, most int) ([]Hit, boo
 	if from >= len(text) {
 		return dst, true
 	}
-	s.text, s.from, s.hits, s.most = text, from, dst, most
+	s.text = text
+	s.from = from
+	s.hits = dst
+	s.most = most
 	if s.m.sweep != nil {
 		s.m.sweep.filter(s)
 	}
@@ -74,7 +80,9 @@ func (s *Scanner) ScanAtMost(dst []Hit, text []byte, from, most int) ([]Hit, boo
 		s.proposed[id] = endRange{}
 	}
 	hits := s.hits
-	s.text, s.hits, s.waiting = nil, nil, s.waiting[:0]
+	s.text = nil
+	s.hits = nil
+	s.waiting = s.waiting[:0]
 	if len(hits) > most {
 		return hits[:len(dst)], false
 	}
@@ -87,7 +95,8 @@ func (s *Scanner) ScanAtMost(dst []Hit, text []byte, from, most int) ([]Hit, boo
 // are joined until floor has passed them, so no end is verified twice, and a
 // filter that passes everything still costs only one pass over the text.
 func (s *Scanner) propose(id int32, lo, hi, floor int) {
-	lo, hi = max(lo, s.from), min(hi, len(s.text)-1)
+	lo = max(lo, s.from)
+	hi = min(hi, len(s.text)-1)
 	if lo > hi {
 		return
 	}
@@ -98,7 +107,8 @@ func (s *Scanner) propose(id int32, lo, hi, floor int) {
 	case p.hi < floor:
 		s.verify(id, p.lo, p.hi)
 	default:
-		lo, hi = min(lo, p.lo), max(hi, p.hi)
+		lo = min(lo, p.lo)
+		hi = max(hi, p.hi)
 	}
 	*p = endRange{lo, hi}
 }
@@ -124,8 +134,12 @@ func (s *Scanner) emit(p *probe, end, length, distance int, kind HitKind) {
 	// Filled in place: copying a Hit that was just built stalls on its narrow stores.
 	s.hits = append(s.hits, Hit{})
 	h := &s.hits[len(s.hits)-1]
-	h.End, h.Len, h.Distance = int32(end), int32(length), int32(distance)
-	h.Pattern, h.Minus, h.Kind = p.pattern, p.minus, kind
+	h.End = int32(end)
+	h.Len = int32(length)
+	h.Distance = int32(distance)
+	h.Pattern = p.pattern
+	h.Minus = p.minus
+	h.Kind = kind
 }
 
 func compareHits(a, b Hit) int {
@@ -147,7 +161,8 @@ func (s *Scanner) sort(hits []Hit) {
 	}
 	lo, hi := hits[0].End, hits[0].End
 	for i := range hits {
-		lo, hi = min(lo, hits[i].End), max(hi, hits[i].End)
+		lo = min(lo, hits[i].End)
+		hi = max(hi, hits[i].End)
 	}
 	shift := bits.Len(uint(int(hi-lo)/len(hits)/2)) & 31
 	s.buckets = resize(s.buckets, int((hi-lo)>>shift)+2)

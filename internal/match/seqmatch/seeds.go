@@ -195,7 +195,8 @@ func (x *seedIndex) filter(s *Scanner) {
 					b.batch.Text[slot] = b.window(i - int(seed.toKey))
 					b.batch.Letters[slot], b.batch.Literal[slot], b.batch.Whole[slot] = seed.window, seed.literal, seed.whole
 					b.seeds[slot], b.at[slot] = index, int32(tile+i)
-					if n++; n%kernel.BatchLen == 0 {
+					n++
+					if n%kernel.BatchLen == 0 {
 						x.try(s, kernel.BatchLen)
 					}
 				}
@@ -237,6 +238,7 @@ func (x *seedIndex) squeeze(dst, text []byte, at int) {
 			copy(padded[max(0, -at):], text[max(0, at):])
 		}
 		x.level.Squeeze(dst, source)
-		dst, at = dst[len(source)/4:], at+len(source)
+		dst = dst[len(source)/4:]
+		at = at + len(source)
 	}
 }

@@ -83,7 +83,8 @@ func newMatcher(patterns []query.Pattern, o Options) (*Matcher, error) {
 		if !plus {
 			return nil, errors.New("protein has no minus strand")
 		}
-		m.alphabet, minus = &protein, false
+		m.alphabet = &protein
+		minus = false
 	}
 
 	m.probes = make([]probe, 0, 2*len(patterns))

@@ -31,7 +31,8 @@ type sweep struct {
 	pitch    int     // words from one plane to the next
 	ahead    int     // lanes that a kernel reads past those it sweeps
 
-	least, most int // the range of toEnd
+	least int // the range of toEnd
+	most  int
 }
 
 type sweptPart struct {
@@ -82,7 +83,8 @@ func newSweep(m *Matcher, ids []int32, level kernel.Level) *sweep {
 			if len(letters) < len(p.letters) {
 				part.slack = m.drift()
 			}
-			w.parts, w.least = append(w.parts, part), min(w.least, part.toEnd)
+			w.parts = append(w.parts, part)
+			w.least = min(w.least, part.toEnd)
 		}
 	}
 	return w
@@ -208,7 +210,8 @@ func (w *sweep) fillPlanes(planes []uint64, text []byte, origin, lanes int) {
 		var padded [64]byte
 		source, n := padded[:], 1
 		if at >= 0 && at+64 <= len(text) {
-			source, n = text[at:], min(lanes-lane, (len(text)-64-at)/stride+1)
+			source = text[at:]
+			n = min(lanes-lane, (len(text)-64-at)/stride+1)
 		} else if at > -64 {
 			copy(padded[max(0, -at):], text[max(0, at):])
 		}

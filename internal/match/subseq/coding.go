@@ -31,7 +31,8 @@ func (s *Stretch) Encode(b []byte) []byte {
 func (s *Stretch) Decode(r *wire.Reader) {
 	s.Reset()
 	s.size = r.Size()
-	if s.ends = r.Int64(s.size); s.ends > 0 {
+	s.ends = r.Int64(s.size)
+	if s.ends > 0 {
 		s.head.decode(r, s.size)
 		s.inner = decodeCounts(r, s.size)
 	}

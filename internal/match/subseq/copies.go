@@ -59,15 +59,21 @@ func (p Parse) Uncopied() int64 {
 // A leg covers the window ends from start (exclusive) to the next leg's start.
 // Those up to jump were scanned, and the others are copied.
 type leg struct {
-	start, jump, distance int64
-	gain                  tally // T(x) - T(x-distance), from jump on
-	before                tally // T(start)
-	marks                 []mark
+	start    int64
+	jump     int64
+	distance int64
+	gain     tally // T(x) - T(x-distance), from jump on
+	before   tally // T(start)
+	marks    []mark
 }
 
 // A mark is a scanned minimal window: its end, and the tally up to and
 // including it, both from the start of its leg.
-type mark struct{ end, bounded, goodStarts uint32 }
+type mark struct {
+	end        uint32
+	bounded    uint32
+	goodStarts uint32
+}
 
 // Copies is the [Index] of a parse.
 type Copies struct {
@@ -79,7 +85,8 @@ type Copies struct {
 	buckets []int32 // buckets[b] is the leg that covers the end 1 + b<<shift
 	shift   uint
 
-	scanned, hops int64
+	scanned int64
+	hops    int64
 }
 
 // NewCopies scans the literals and the edges of the copies. It may fail with
@@ -146,7 +153,8 @@ func (x *Copies) link(w *walker) error {
 		x.legs[len(x.legs)-1].gain = x.total.minus(source)
 		x.hops += hops
 		x.total, hops = x.upTo(end)
-		if x.hops += hops; x.hops > maxHops*int64(len(x.parse.Copies)) {
+		x.hops += hops
+		if x.hops > maxHops*int64(len(x.parse.Copies)) {
 			return ErrNotLocal
 		}
 	}
@@ -161,10 +169,12 @@ func (x *Copies) upTo(end int64) (t tally, hops int64) {
 			return t.plus(l.upTo(end)), hops
 		}
 		if over := end - l.jump; over <= l.distance {
-			t, end = t.plus(l.gain), end-l.distance
+			t = t.plus(l.gain)
+			end = end - l.distance
 		} else { // the copy overlaps its source
 			periods := (over + l.distance - 1) / l.distance
-			t, end = t.plus(l.gain.times(periods)), end-periods*l.distance
+			t = t.plus(l.gain.times(periods))
+			end = end - periods*l.distance
 		}
 	}
 	return t, hops

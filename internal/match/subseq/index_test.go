@@ -72,7 +72,8 @@ func TestIndexesAgreeWithScan(t *testing.T) {
 		}
 		for range count {
 			p := lz77.Phrase{Literals: rng.Int64N(pick(rng, 1, 2, 30, mostLiterals))}
-			if poolLen, n = poolLen+p.Literals, n+p.Literals; n > 0 {
+			poolLen, n = poolLen+p.Literals, n+p.Literals
+			if n > 0 {
 				p.Copy, p.Distance = rng.Int64N(pick[int64](rng, 10, 100, 4000)), 1+rng.Int64N(min(n, pick(rng, 4, 60, n, n)))
 			}
 			phrases, n = append(phrases, p), n+p.Copy
@@ -90,7 +91,8 @@ func TestIndexesAgreeWithScan(t *testing.T) {
 					t.Fatalf("seed %d, %T, [%d, %d): the listing is wrong", seed, index, lo, hi)
 				}
 				want.Spans = nil
-				if got = extended(t, p, Totals, index, lo, hi); !bytes.Equal(got.Encode(nil), want.Encode(nil)) {
+				got = extended(t, p, Totals, index, lo, hi)
+				if !bytes.Equal(got.Encode(nil), want.Encode(nil)) {
 					t.Fatalf("seed %d, %T, [%d, %d): got %+v, want %+v", seed, index, lo, hi, got.tail, want.tail)
 				}
 				lo = rng.Int64N(n + 1)

@@ -63,7 +63,9 @@ func mirror(dst, src []uint64) {
 // those of y likewise; two chains of carries keep the processor busy. It
 // reports whether any marker of x is left.
 func advanceGeneric(x, xClass, y, yClass []uint64) bool {
-	xClass, y, yClass = xClass[:len(x)], y[:len(x)], yClass[:len(x)]
+	xClass = xClass[:len(x)]
+	y = y[:len(x)]
+	yClass = yClass[:len(x)]
 	var xCarry, yCarry, left uint64
 	for i := range x {
 		var sum uint64
@@ -94,7 +96,8 @@ func positionsGeneric(dst []int32, set []uint64, offset int32) {
 			out[6], w = lowest(w, offset)
 			out[7], w = lowest(w, offset)
 		}
-		n, offset = end, offset+64
+		n = end
+		offset = offset + 64
 	}
 }
 

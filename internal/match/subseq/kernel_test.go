@@ -31,7 +31,8 @@ func TestClassify(t *testing.T) {
 			}
 			if twin := p.NewScanner(); n%64 == 0 {
 				twin.classify(make([]byte, n))
-				if twin.markGeneric(text, 0); !slices.Equal(twin.ahead, s.ahead) || !slices.Equal(twin.behind, s.behind) {
+				twin.markGeneric(text, 0)
+				if !slices.Equal(twin.ahead, s.ahead) || !slices.Equal(twin.behind, s.behind) {
 					t.Fatalf("%d symbols: the twins differ", n)
 				}
 			}
@@ -52,7 +53,8 @@ func TestKernelsAgreeWithTheirTwins(t *testing.T) {
 		x, xClass, y, yClass := row(), row(), row(), row()
 		got := positions(nil, x, 7)
 		want := make([]int32, len(got)+8)
-		if positionsGeneric(want, x, 7); !slices.Equal(got, want[:len(got)]) {
+		positionsGeneric(want, x, 7)
+		if !slices.Equal(got, want[:len(got)]) {
 			t.Fatalf("positions of %x: got %v, want %v", x, got, want)
 		}
 		x2, y2 := slices.Clone(x), slices.Clone(y)

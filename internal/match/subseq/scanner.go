@@ -26,9 +26,11 @@ type Scanner struct {
 
 	// The text that is loaded. Bit i of a class's row of ahead says whether
 	// symbol i is in the class. The rows of behind are those mirrored.
-	words         int
-	ahead, behind []uint64
-	starts, ends  []int32 // of its minimal windows, in order
+	words  int
+	ahead  []uint64
+	behind []uint64
+	starts []int32 // of its minimal windows, in order
+	ends   []int32
 
 	markers []uint64
 	trail   []int32
@@ -49,7 +51,8 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (s *Scanner) load(text []byte) {
 	s.Scanned += int64(len(text))
 	s.classify(text)
-	s.starts, s.ends = s.starts[:0], s.ends[:0]
+	s.starts = s.starts[:0]
+	s.ends = s.ends[:0]
 	steps, n := s.p.steps, s.words
 	if len(text) < len(steps) {
 		return
@@ -139,7 +142,8 @@ func (s *Scanner) include(dst []int64, masks []uint64, lo, hi int, mirrored bool
 			if mirrored {
 				step = lacking - 1
 			}
-			if at = nextBit(s.row(masks, steps[step]), at, hi) + 1; at > hi {
+			at = nextBit(s.row(masks, steps[step]), at, hi) + 1
+			if at > hi {
 				break
 			}
 		}

@@ -51,8 +51,11 @@ func (p *Pattern) NewStretch(detail Detail) *Stretch {
 
 // Reset empties s.
 func (s *Stretch) Reset() {
-	s.Records, s.Spans = s.Records[:0], s.Spans[:0]
-	s.size, s.ends, s.inner = 0, 0, Counts{}
+	s.Records = s.Records[:0]
+	s.Spans = s.Spans[:0]
+	s.size = 0
+	s.ends = 0
+	s.inner = Counts{}
 	s.head.reset()
 	s.tail.reset()
 }
@@ -78,7 +81,8 @@ func (s *Stretch) OpenCounts() Counts { return s.p.counts(&s.tail) }
 func (s *Stretch) EndRecord() {
 	if s.ends == 0 {
 		s.head.set(&s.tail)
-		s.size, s.ends = s.size+1, 1
+		s.size = s.size + 1
+		s.ends = 1
 	} else {
 		s.size -= s.tail.size
 		s.addRecord(s.tail.size, s.OpenCounts())
@@ -175,7 +179,8 @@ func (s *Scanner) scanChunk(dst *Stretch, text []byte) {
 		if dst.detail == List {
 			s.list(dst, base, i, j)
 		}
-		lo, i = hi+1, j
+		lo = hi + 1
+		i = j
 	}
 }
 

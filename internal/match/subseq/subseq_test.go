@@ -188,11 +188,13 @@ func FuzzDecode(f *testing.F) {
 	f.Add(scanned(p, List, []byte("GATT\nGACAT\n\nAGGAT")).Encode(nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s, again, r := p.NewStretch(List), p.NewStretch(List), wire.NewReader(data)
-		if s.Decode(r); r.Err() != nil {
+		s.Decode(r)
+		if r.Err() != nil {
 			return
 		}
 		coded := s.Encode(nil)
-		if again.Decode(wire.NewReader(coded)); !bytes.Equal(again.Encode(nil), coded) {
+		again.Decode(wire.NewReader(coded))
+		if !bytes.Equal(again.Encode(nil), coded) {
 			t.Error("the coding is not stable")
 		}
 		if err := s.Append(again); err != nil {
@@ -214,7 +216,8 @@ func BenchmarkScan(b *testing.B) {
 			b.SetBytes(int64(len(text)))
 			for b.Loop() {
 				s.Reset()
-				if scanner.Scan(s, text); s.Counts() != want {
+				scanner.Scan(s, text)
+				if s.Counts() != want {
 					b.Fatal("wrong answer")
 				}
 			}

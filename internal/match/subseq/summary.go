@@ -36,10 +36,17 @@ func (c Counts) Minus(d Counts) Counts {
 }
 
 // A Span is the window [Start, End).
-type Span struct{ Start, End int64 }
+type Span struct {
+	Start int64
+	End   int64
+}
 
 // A tally counts the minimal windows of a piece of text, and its good starts.
-type tally struct{ minimal, bounded, goodStarts int64 }
+type tally struct {
+	minimal    int64
+	bounded    int64
+	goodStarts int64
+}
 
 func (t tally) plus(u tally) tally {
 	return tally{t.minimal + u.minimal, t.bounded + u.bounded, t.goodStarts + u.goodStarts}
@@ -79,7 +86,8 @@ type Summary struct {
 	// symbols of the pattern, and right[k-1] that of the shortest suffix that
 	// holds the first k. If there is none, the entry is minus the number of
 	// those symbols that are left over.
-	left, right []int64
+	left  []int64
+	right []int64
 }
 
 // newSummary returns the summary of no text.
@@ -92,14 +100,16 @@ func (p *Pattern) newSummary() Summary {
 }
 
 func (s *Summary) reset() {
-	s.size, s.tally = 0, tally{}
+	s.size = 0
+	s.tally = tally{}
 	for i := range s.left {
 		s.left[i], s.right[i] = int64(-i-1), int64(-i-1)
 	}
 }
 
 func (s *Summary) set(from *Summary) {
-	s.size, s.tally = from.size, from.tally
+	s.size = from.size
+	s.tally = from.tally
 	copy(s.left, from.left)
 	copy(s.right, from.right)
 }

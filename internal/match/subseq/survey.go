@@ -44,8 +44,10 @@ func (s *Scanner) Survey(text io.ReaderAt, n int64) (Survey, error) {
 	}
 	wanted := samples * size * 19 / 20
 	for units, places := range served {
-		if wanted -= places; wanted <= 0 {
-			survey.Reach, survey.Local = int64(units+1)*unit, true
+		wanted -= places
+		if wanted <= 0 {
+			survey.Reach = int64(units+1) * unit
+			survey.Local = true
 			break
 		}
 	}

@@ -18,7 +18,8 @@ const (
 
 // A task is the window ends in (lo, hi], and the copies among them.
 type task struct {
-	lo, hi int64
+	lo     int64
+	hi     int64
 	copies []secondary.Copy
 }
 
@@ -49,7 +50,9 @@ type walker struct {
 
 // walk fills w.legs, but for their tallies.
 func (w *walker) walk(t task) error {
-	w.Scanned, w.pos, w.marks = 0, t.lo, w.marks[:0]
+	w.Scanned = 0
+	w.pos = t.lo
+	w.marks = w.marks[:0]
 	w.legs = append(w.legs[:0], leg{start: t.lo})
 	reach := w.parse.Reach
 	for back, copies := reach, t.copies; w.pos < t.hi; {
@@ -80,7 +83,8 @@ func (w *walker) walk(t task) error {
 	kept := slices.Clone(w.marks)
 	for i := range w.legs {
 		n := len(w.legs[i].marks)
-		w.legs[i].marks, kept = kept[:n], kept[n:]
+		w.legs[i].marks = kept[:n]
+		kept = kept[n:]
 	}
 	return nil
 }
@@ -94,7 +98,8 @@ func (w *walker) loadAnchored(back, hi int64) (lo int64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		if w.load(text); lo == 0 || (len(w.ends) > 0 && lo+int64(w.ends[0]) <= w.pos) {
+		w.load(text)
+		if lo == 0 || (len(w.ends) > 0 && lo+int64(w.ends[0]) <= w.pos) {
 			return lo, nil
 		}
 	}
@@ -112,7 +117,8 @@ func (w *walker) record(lo int64, c secondary.Copy) (jumped bool) {
 		}
 		if at := max(end, w.pos); start >= c.Dst && at < c.Dst+c.Len {
 			open := &w.legs[len(w.legs)-1]
-			open.jump, open.distance = at, c.Dst-c.Src
+			open.jump = at
+			open.distance = c.Dst - c.Src
 			w.pos = c.Dst + c.Len
 			w.legs = append(w.legs, leg{start: w.pos})
 			return true
@@ -133,7 +139,9 @@ func (w *walker) mark(end int64, t tally) {
 	if n == legMarks {
 		open.jump = open.start + int64(last.end)
 		w.legs = append(w.legs, leg{start: open.jump})
-		open, n, last = &w.legs[len(w.legs)-1], 0, mark{}
+		open = &w.legs[len(w.legs)-1]
+		n = 0
+		last = mark{}
 	}
 	w.marks = append(w.marks, mark{uint32(end - open.start), last.bounded + uint32(t.bounded), last.goodStarts + uint32(t.goodStarts)})
 	open.marks = w.marks[len(w.marks)-n-1:]

@@ -28,7 +28,8 @@ func newExactEngine(terms []term, o Options) *exactEngine {
 			e.empty = append(e.empty, t.pattern)
 			continue
 		}
-		literals, e.pattern = append(literals, t.text), append(e.pattern, t.pattern)
+		literals = append(literals, t.text)
+		e.pattern = append(e.pattern, t.pattern)
 		e.selfEvident = e.selfEvident && utf8.ValidString(t.text) && !strings.HasSuffix(t.text, "\r")
 	}
 	e.set = literal.NewSet(literals, o.Fold)
@@ -69,9 +70,10 @@ type exactSearcher struct {
 	seen  marks          // by literal
 
 	// For spans: gathers adds to offered the occurrences that start from from up to to.
-	gathers  literal.Accept
-	offered  []Span
-	from, to int
+	gathers literal.Accept
+	offered []Span
+	from    int
+	to      int
 }
 
 func (e *exactEngine) newSearcher(edges *chars.Edges) searcher {
@@ -138,7 +140,8 @@ func (s *exactSearcher) spans(dst []Span, line []byte) []Span {
 		s.set.Find(line, s.from, min(s.to+s.set.MaxLen(), len(line)), s.gathers)
 		s.from = s.to
 		if picked := leftmostLongest(s.offered, 0); len(picked) > 0 {
-			dst, s.from = append(dst, picked...), max(s.to, picked[len(picked)-1].End)
+			dst = append(dst, picked...)
+			s.from = max(s.to, picked[len(picked)-1].End)
 		}
 	}
 	return dst

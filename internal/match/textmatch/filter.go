@@ -10,8 +10,9 @@ import (
 
 // A gramTest holds strings against the filter of a block.
 type gramTest struct {
-	filter      qgram.Filter
-	tails, next []tail
+	filter qgram.Filter
+	tails  []tail
+	next   []tail
 }
 
 // A tail is the end of one way to write a stretch of a string.
@@ -45,8 +46,10 @@ func (t *gramTest) mayHold(s []byte, fold bool, k int) bool {
 				}
 			}
 		}
-		if t.tails, t.next = t.next, t.tails; len(t.tails) == 0 {
-			if k--; k < 0 {
+		t.tails, t.next = t.next, t.tails
+		if len(t.tails) == 0 {
+			k--
+			if k < 0 {
 				return false
 			}
 			t.tails = append(t.tails, tail{})
@@ -60,7 +63,8 @@ func (t *gramTest) mayHold(s []byte, fold bool, k int) bool {
 func (t *gramTest) hasPlainStretches(s []byte) bool {
 	start := 0
 	for i, b := range s {
-		if b |= 0x20; b >= utf8.RuneSelf || b == 'k' || b == 's' {
+		b |= 0x20
+		if b >= utf8.RuneSelf || b == 'k' || b == 's' {
 			start = i + 1
 		} else if i+1-start >= qgram.Q && !t.filter.HasAll(s[i+1-qgram.Q:i+1]) {
 			return false

@@ -22,7 +22,11 @@ type fuzzyEngine struct {
 }
 
 // A place says how many characters of a match can lie on either side of a piece.
-type place struct{ term, before, after int32 }
+type place struct {
+	term   int32
+	before int32
+	after  int32
+}
 
 // The fewest bytes in a piece that is worth looking for. A few terms that have
 // sieves ask for more, since a pass over all the text costs them less.
@@ -102,7 +106,11 @@ type fuzzySearcher struct {
 }
 
 // cleared is the stretch of text last seen to hold no match of a term.
-type cleared struct{ call, from, to int }
+type cleared struct {
+	call int
+	from int
+	to   int
+}
 
 func (e *fuzzyEngine) newSearcher(edges *chars.Edges) searcher {
 	s := &fuzzySearcher{fuzzyEngine: e, edges: edges, cleared: make([]cleared, len(e.terms))}

@@ -99,13 +99,16 @@ func Compile(patterns []query.Pattern, o Options) (*Matcher, error) {
 func splitTerms(patterns []query.Pattern, o Options) ([]term, error) {
 	maxTerms, maxTotal, when := MaxPatterns, MaxTotalLen, ""
 	if o.K > 0 {
-		maxTerms, maxTotal, when = MaxFuzzyPatterns, MaxFuzzyTotalLen, " with errors"
+		maxTerms = MaxFuzzyPatterns
+		maxTotal = MaxFuzzyTotalLen
+		when = " with errors"
 	}
 	terms, total := make([]term, 0, min(len(patterns), maxTerms)), 0
 	for i, p := range patterns {
 		for text := range strings.SplitSeq(p.Text, "\n") {
 			t := term{text, i}
-			switch total += len(text); {
+			total += len(text)
+			switch {
 			case len(text) > MaxPatternLen:
 				return nil, t.errorf("it has %d bytes; the limit is %d", len(text), MaxPatternLen)
 			case len(terms) == maxTerms:
@@ -134,7 +137,8 @@ func (o Options) edges() chars.Edges { return chars.Edges{Word: o.Word, Line: o.
 // match: the match itself, and a character on either side where that matters.
 // It returns false if whole lines are needed.
 func (m *Matcher) Reach() (bytes int, ok bool) {
-	if bytes = m.reach(); m.options.Line || bytes == unbounded {
+	bytes = m.reach()
+	if m.options.Line || bytes == unbounded {
 		return 0, false
 	}
 	return bytes, true

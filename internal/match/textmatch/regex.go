@@ -42,7 +42,8 @@ func newRegexEngine(terms []term, o Options) (engine, error) {
 		if err != nil {
 			return nil, t.errorf("%w", err)
 		}
-		if size += expr.Size(); size > MaxRegexSize {
+		size += expr.Size()
+		if size > MaxRegexSize {
 			return nil, fmt.Errorf("the regular expressions are too large: the limit is %d characters and operators, with repeats written out", MaxRegexSize)
 		}
 		exprs = append(exprs, expr)
@@ -55,7 +56,8 @@ func newRegexEngine(terms []term, o Options) (engine, error) {
 	e.union = regex.Compile(union, o.edges())
 	e.need, e.fold = union.Need()
 	if literals, rate := e.need.Cover(); !math.IsInf(rate, 1) {
-		e.set, e.selective = literal.NewSet(literals, e.fold), rate <= maxLiteralRate
+		e.set = literal.NewSet(literals, e.fold)
+		e.selective = rate <= maxLiteralRate
 	}
 	return e, nil
 }

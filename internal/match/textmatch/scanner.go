@@ -104,7 +104,8 @@ func bestOfEach(dst []Found, first int) []Found {
 // and is covered by stretches that overlap by Matcher.Reach bytes, Inside is
 // true of one of them.
 func (s *Scanner) Inside(part []byte, cutLeft, cutRight bool) bool {
-	s.edges.CutLeft, s.edges.CutRight = cutLeft, cutRight
+	s.edges.CutLeft = cutLeft
+	s.edges.CutRight = cutRight
 	defer func() { s.edges.CutLeft, s.edges.CutRight = false, false }()
 	return s.holds(chars.Whole(part, cutLeft, cutRight))
 }
@@ -133,7 +134,8 @@ func leftmostLongest(spans []Span, first int) []Span {
 	spans, end := spans[:first], 0
 	for _, span := range offered {
 		if span.Start >= end {
-			spans, end = append(spans, span), span.End
+			spans = append(spans, span)
+			end = span.End
 		}
 	}
 	return spans

@@ -44,7 +44,8 @@ func (s *Scanner) StreamSpans(line LongLine, visit func(text []byte, match bool)
 	return s.stream(line, s.matcher.reach(), func(text []byte, settled int) (done int, err error) {
 		upTo := func(end int, match bool) {
 			if end > done && err == nil {
-				err, done = visit(text[done:end], match), end
+				err = visit(text[done:end], match)
+				done = end
 			}
 		}
 		spans = s.searcher.spans(spans[:0], text)

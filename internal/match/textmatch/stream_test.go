@@ -62,7 +62,8 @@ func TestAStreamedLineHasTheMatchesOfAWholeOne(t *testing.T) {
 		var visited []byte
 		var spans []Span
 		err = s.StreamSpans(write, func(text []byte, match bool) error {
-			if visited = append(visited, text...); match {
+			visited = append(visited, text...)
+			if match {
 				spans = append(spans, Span{Start: len(visited) - len(text), End: len(visited)})
 			}
 			return nil

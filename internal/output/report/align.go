@@ -29,14 +29,17 @@ func align(pattern, text string, distance int, hamming, protein bool) []Mark {
 	// A reach is a path of edits and then matches that has used i letters of the
 	// pattern, and j of the text.
 	type reach struct {
-		i, j    int
+		i       int
+		j       int
 		edit    Edit
 		matched int
 		from    *reach
 	}
 	slide := func(r *reach) *reach {
 		for r.i < len(pattern) && r.j < len(text) && seqmatch.Fits(pattern[r.i], text[r.j], protein) {
-			r.i, r.j, r.matched = r.i+1, r.j+1, r.matched+1
+			r.i = r.i + 1
+			r.j = r.j + 1
+			r.matched = r.matched + 1
 		}
 		return r
 	}

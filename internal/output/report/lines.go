@@ -30,7 +30,11 @@ type Sample struct {
 }
 
 // A Total is a field of the answer to a windows query.
-type Total struct{ Field, All, New string }
+type Total struct {
+	Field string
+	All   string
+	New   string
+}
 
 // ReadCounts takes the answers to -c, as JSON lines.
 func (q *Query) ReadCounts(a Answers) error {
@@ -66,7 +70,8 @@ func (q *Query) ReadSamples(a Answers) error {
 				return errEnough
 			}
 			if !slices.ContainsFunc(q.Samples, func(t Sample) bool { return t.Source == s.Source && t.Line == s.Line }) {
-				if s.New = isNew; len(s.Text) > maxSampleLen {
+				s.New = isNew
+				if len(s.Text) > maxSampleLen {
 					s.Text = strings.ToValidUTF8(s.Text[:maxSampleLen], "") + "…"
 				}
 				s.Text = string(table.AppendTSV(nil, s.Text))

@@ -45,8 +45,9 @@ type Variant struct {
 
 // A Record is named by its source.
 type Record struct {
-	Source, Name string
-	New          bool
+	Source string
+	Name   string
+	New    bool
 }
 
 // ReadPanel takes the answers to --summary.
@@ -115,7 +116,8 @@ func (q *Query) ReadVariants(a Answers, m *shard.Manifest) error {
 		p.Variants = slices.SortedFunc(maps.Values(p.variants), func(a, b *Variant) int {
 			return cmp.Or(cmp.Compare(b.Hits.All, a.Hits.All), cmp.Compare(a.Text, b.Text))
 		})
-		p.Variants, p.variants = p.Variants[:min(len(p.Variants), shownVariants)], nil
+		p.Variants = p.Variants[:min(len(p.Variants), shownVariants)]
+		p.variants = nil
 		for _, v := range p.Variants {
 			v.Marks = align(p.Text, v.Text, v.Distance, q.Search.Hamming, protein)
 		}

@@ -18,10 +18,12 @@ import (
 
 // A Page is the report of one run.
 type Page struct {
-	Run, Corpus     string
-	Time            time.Time
-	Scanned, Reused int64 // shards
-	Queries         []*Query
+	Run     string
+	Corpus  string
+	Time    time.Time
+	Scanned int64 // shards
+	Reused  int64
+	Queries []*Query
 
 	Sequences  bool
 	Sources    int
@@ -30,7 +32,10 @@ type Page struct {
 }
 
 // A Count is a figure for all data, and for the data that is new in this run.
-type Count struct{ All, New int64 }
+type Count struct {
+	All int64
+	New int64
+}
 
 // NewPage describes a corpus, of which all that came after generation since is new.
 func NewPage(m *shard.Manifest, since int64) *Page {
@@ -38,8 +43,10 @@ func NewPage(m *shard.Manifest, since int64) *Page {
 	for _, s := range m.Sources {
 		isNew := false
 		for _, e := range s.Extents {
-			if p.Records.All += e.Records; e.Generation > since {
-				p.Records.New, isNew = p.Records.New+e.Records, true
+			p.Records.All += e.Records
+			if e.Generation > since {
+				p.Records.New = p.Records.New + e.Records
+				isNew = true
 			}
 		}
 		if isNew {
@@ -51,13 +58,14 @@ func NewPage(m *shard.Manifest, since int64) *Page {
 
 // A Query is one section of the page. Its Read methods fill it in.
 type Query struct {
-	Name          string
-	Key           string // changes with the question
-	Alert         string
-	Fired         bool
-	File, NewFile string
-	Search        *query.Search
-	Windows       *query.Windows
+	Name    string
+	Key     string // changes with the question
+	Alert   string
+	Fired   bool
+	File    string
+	NewFile string
+	Search  *query.Search
+	Windows *query.Windows
 
 	Hits   Count
 	Misses Count // pairs of a record and a pattern with no hit in it
@@ -74,7 +82,10 @@ type Query struct {
 type Answer func(read func(io.Reader) error) error
 
 // Answers are those of one query, on all data and on the new.
-type Answers struct{ All, New Answer }
+type Answers struct {
+	All Answer
+	New Answer
+}
 
 // each reads the new answer, and then the whole.
 func (a Answers) each(read func(r io.Reader, isNew bool) error) error {

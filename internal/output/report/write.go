@@ -97,15 +97,21 @@ func (q *Query) Question() string {
 		for _, p := range s.Patterns {
 			texts = append(texts, p.Label())
 		}
-		if k, hamming = s.K, s.Hamming; s.Invert {
+		k = s.K
+		hamming = s.Hamming
+		if s.Invert {
 			terms = append(terms, "lines that do not match")
 		}
 	} else {
 		w := q.Windows
-		if texts, k, hamming = w.Events, w.K, w.Hamming; len(texts) == 0 {
+		texts = w.Events
+		k = w.K
+		hamming = w.Hamming
+		if len(texts) == 0 {
 			texts = []string{w.Pattern}
 		}
-		if terms = append(terms, "in order"); w.Window > 0 {
+		terms = append(terms, "in order")
+		if w.Window > 0 {
 			terms = append(terms, fmt.Sprintf("in a window of %d", w.Window))
 		}
 		if w.Within != nil {

@@ -16,7 +16,8 @@ func AppendTSV[T Text](dst []byte, s T) []byte {
 	plain := 0
 	for i := range len(s) {
 		if c := s[i]; c < ' ' || c == 0x7f {
-			dst, plain = appendControl(append(dst, s[plain:i]...), c, `\x`), i+1
+			dst = appendControl(append(dst, s[plain:i]...), c, `\x`)
+			plain = i + 1
 		}
 	}
 	return append(dst, s[plain:]...)
@@ -38,7 +39,8 @@ func AppendJSON[T Text](dst []byte, s T) []byte {
 		} else if c >= ' ' && c != '"' && c != '\\' && c != 0x7f {
 			continue
 		}
-		dst, plain = append(dst, s[plain:i]...), i+1
+		dst = append(dst, s[plain:i]...)
+		plain = i + 1
 		switch {
 		case c >= utf8.RuneSelf:
 			dst = append(dst, `\ufffd`...)

@@ -78,6 +78,7 @@ func (w *Writer) End() error {
 	}
 	w.row = append(w.row, '\n')
 	_, err := w.out.Write(w.row)
-	w.row, w.cells = w.row[:0], 0
+	w.row = w.row[:0]
+	w.cells = 0
 	return err
 }

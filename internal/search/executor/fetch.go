@@ -56,7 +56,8 @@ func (r *refetcher) fetch(w io.Writer, member int, off, n int64) error {
 		}
 	}
 	_, err := io.CopyN(io.Discard, r.source, off-r.off)
-	if r.off = off + n; err == nil {
+	r.off = off + n
+	if err == nil {
 		_, err = io.CopyN(w, r.source, n)
 	}
 	if err == io.EOF {

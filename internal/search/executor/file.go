@@ -30,8 +30,9 @@ type readFault struct{ error }
 // A fileScan is the scan of a file where it lies.
 type fileScan struct {
 	*unitScan
-	file       input.File
-	read, text atomic.Int64
+	file input.File
+	read atomic.Int64
+	text atomic.Int64
 }
 
 func (u *unitScan) scanFile(ctx context.Context, file input.File) error {
@@ -122,7 +123,8 @@ func (f *fileScan) scanChunks(ctx context.Context, s *input.Source, chunks chunk
 	return par.Stream(ctx, f.Cores, par.Loop[*search.Segment, Item]{Next: next(chunks), Out: f.pass, Size: Item.size,
 		Work: func(ctx context.Context, seg *search.Segment, emit func(Item) error) error {
 			defer f.buffers.Put(seg.Plain)
-			if f.text.Add(seg.Len); s.Compression != input.None {
+			f.text.Add(seg.Len)
+			if s.Compression != input.None {
 				f.env.Stats.Rebuilt.Add(seg.Len)
 			}
 			return f.scanSegment(ctx, seg, emit)
@@ -152,12 +154,15 @@ func (f *fileScan) lineChunks(r io.Reader) chunker {
 		if i := bytes.LastIndexByte(buf, '\n'); fault == nil && i >= 0 {
 			end = i + 1
 		}
-		if carry = append(carry[:0], buf[end:]...); end == 0 {
+		carry = append(carry[:0], buf[end:]...)
+		if end == 0 {
 			f.buffers.Put(buf)
 			return nil, fault
 		}
 		seg := plainSegment(buf[:end], open || first && bytes.HasPrefix(buf, byteOrderMark))
-		seg.Fetchable, first, open = !f.file.Pipe, false, seg.Extents[0].Open
+		seg.Fetchable = !f.file.Pipe
+		first = false
+		open = seg.Extents[0].Open
 		return seg, nil
 	}
 }
@@ -170,7 +175,8 @@ func (f *fileScan) recordChunks(s *input.Source) chunker {
 		for {
 			text, spool, err := splitter.Next(f.buffers.Get(chunkLen), chunkLen)
 			if err != nil || len(text) == 0 {
-				if f.buffers.Put(text); err != nil {
+				f.buffers.Put(text)
+				if err != nil {
 					return nil, err
 				}
 				continue

@@ -8,12 +8,14 @@ import (
 
 // An Item is one step of a unit's scan.
 type Item struct {
-	Op           Op
-	Unit, Extent int
+	Op     Op
+	Unit   int
+	Extent int
 	// ShareLo and ShareHi bound the unit's shared frames that this one may refer
 	// to. A shared frame is itself number ShareHi-1.
-	ShareLo, ShareHi int
-	Data             []byte
+	ShareLo int
+	ShareHi int
+	Data    []byte
 }
 
 // An Op says what an item is.
@@ -34,10 +36,17 @@ func (it Item) size() int { return len(it.Data) }
 
 // A Tally counts the work on some units.
 type Tally struct {
-	TextBytes, ReadBytes, ScannedBytes, RebuiltBytes int64
-	Shards, ShardsSkipped, ShardsReused, Files       int64
-	Primary, Secondary                               int64
-	Engines                                          map[query.Engine]int64 // the text that each served
+	TextBytes     int64
+	ReadBytes     int64
+	ScannedBytes  int64
+	RebuiltBytes  int64
+	Shards        int64
+	ShardsSkipped int64
+	ShardsReused  int64
+	Files         int64
+	Primary       int64
+	Secondary     int64
+	Engines       map[query.Engine]int64 // the text that each served
 }
 
 func (t *Tally) counts() []*int64 {

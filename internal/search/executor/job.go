@@ -66,9 +66,10 @@ type unitScan struct {
 	out  func(Item) error
 	env  search.Env
 
-	tally            Tally
-	shareLo, shareHi int
-	reported         int64 // as progress
+	tally    Tally
+	shareLo  int
+	shareHi  int
+	reported int64 // as progress
 }
 
 func (j *Job) scanUnit(ctx context.Context, unit int, out func(Item) error) (err error) {
@@ -88,7 +89,8 @@ func (j *Job) scanUnit(ctx context.Context, unit int, out func(Item) error) (err
 
 // reach reports that n of the unit's weight is done.
 func (u *unitScan) reach(n int64) {
-	if n = min(n, u.Weight(u.unit)); n > u.reported {
+	n = min(n, u.Weight(u.unit))
+	if n > u.reported {
 		u.progress(n - u.reported)
 		u.reported = n
 	}
@@ -103,7 +105,9 @@ func (u *unitScan) emit(it Item) error {
 	case opShared:
 		u.shareHi++
 	}
-	it.Unit, it.ShareLo, it.ShareHi = u.unit, u.shareLo, u.shareHi
+	it.Unit = u.unit
+	it.ShareLo = u.shareLo
+	it.ShareHi = u.shareHi
 	return u.out(it)
 }
 

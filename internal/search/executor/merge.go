@@ -2,6 +2,7 @@ package executor
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -29,7 +30,8 @@ type Outcome struct {
 	Found bool
 	Tally Tally
 	// Faults name the files that could not be read to their end.
-	Faults, Warnings []string
+	Faults   []string
+	Warnings []string
 }
 
 // A Merge writes one answer.
@@ -50,8 +52,10 @@ type Merge struct {
 	slot    int  // of the current source, in a stream
 
 	// The merger has had the shared frames of unit shareUnit from shareLo to shareHi.
-	shareUnit, shareLo, shareHi int
-	held                        [][]byte // those of the current segment, in a stream
+	shareUnit int
+	shareLo   int
+	shareHi   int
+	held      [][]byte // those of the current segment, in a stream
 
 	corpus    *restore.Reader
 	corpusDir string
@@ -79,7 +83,8 @@ func (m *Merge) Push(it Item) error {
 		return nil
 	case opDone:
 		tally, err := ReadTally(it.Data)
-		if m.outcome.Tally.Add(tally); err != nil {
+		m.outcome.Tally.Add(tally)
+		if err != nil {
 			return err
 		}
 		if _, err := m.seek(plan.Slot{Unit: it.Unit, Extent: math.MaxInt}); err != nil {
@@ -119,7 +124,9 @@ func (m *Merge) nextSource() error {
 	if err := m.end(); err != nil {
 		return err
 	}
-	if m.at, m.slot = m.at+1, 0; m.at >= len(m.sources) || m.sources[m.at].Stored == nil {
+	m.at = m.at + 1
+	m.slot = 0
+	if m.at >= len(m.sources) || m.sources[m.at].Stored == nil {
 		return nil
 	}
 	s := m.sources[m.at]
@@ -129,7 +136,8 @@ func (m *Merge) nextSource() error {
 		Fetch: func(w io.Writer, off, n int64) error {
 			if m.corpus == nil || m.corpusDir != s.Dir {
 				m.release()
-				m.corpus, m.corpusDir = restore.NewReader(m.ctx, m.job.Cores, s.Dir), s.Dir
+				m.corpus = restore.NewReader(m.ctx, m.job.Cores, s.Dir)
+				m.corpusDir = s.Dir
 			}
 			return m.corpus.WriteText(w, s.Manifest, s.Stored, off, n)
 		}})
@@ -173,7 +181,9 @@ func (m *Merge) take(it Item, slot plan.Slot, share func(i int) ([]byte, error))
 	}
 	old := source.Stored != nil && slot.Generation <= m.since
 	if it.Unit != m.shareUnit || it.ShareLo != m.shareLo {
-		m.shareUnit, m.shareLo, m.shareHi = it.Unit, it.ShareLo, it.ShareLo
+		m.shareUnit = it.Unit
+		m.shareLo = it.ShareLo
+		m.shareHi = it.ShareLo
 	}
 	for ; m.shareHi < it.ShareHi; m.shareHi++ {
 		data, err := share(m.shareHi)
@@ -209,7 +219,8 @@ func (m *Merge) say(list *[]string, text string) {
 	if text == m.last { // a cut archive fails in its member, and again after it
 		return
 	}
-	if m.last = text; len(*list) < maxMessages {
+	m.last = text
+	if len(*list) < maxMessages {
 		*list = append(*list, text)
 	}
 	if m.job.Warn != nil {
@@ -218,7 +229,8 @@ func (m *Merge) say(list *[]string, text string) {
 }
 
 func (m *Merge) release() {
-	if m.file.close(); m.corpus != nil {
+	m.file.close()
+	if m.corpus != nil {
 		m.corpus.Close()
 		m.corpus = nil
 	}
@@ -234,9 +246,7 @@ func (m *Merge) Close(cause error) (Outcome, error) {
 	if cause == nil || errors.Is(cause, search.ErrDone) {
 		m.outcome.Found, cause = m.merger.Close()
 	}
-	if err := m.out.Flush(); cause == nil {
-		cause = err
-	}
+	cause = cmp.Or(cause, m.out.Flush())
 	m.outcome.Tally.addStats(m.env.Stats)
 	return m.outcome, cause
 }

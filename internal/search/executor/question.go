@@ -66,7 +66,8 @@ func (q *Question) GobDecode(data []byte) error {
 			*n = new(int)
 		}
 	}
-	if *q = (Question{Windows: &s.Windows}); s.Set[0] {
+	*q = (Question{Windows: &s.Windows})
+	if s.Set[0] {
 		*q = Question{Search: &s.Search}
 	}
 	return nil

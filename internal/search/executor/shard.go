@@ -53,7 +53,9 @@ func segmentOf(s *shardfile.Shard, lo, hi int64) *search.Segment {
 			break
 		}
 		off, end := max(e.Off, lo), min(e.End(), hi)
-		if e.Off, e.Len = off-lo, end-off; e.Len > 0 {
+		e.Off = off - lo
+		e.Len = end - off
+		if e.Len > 0 {
 			seg.Extents = append(seg.Extents, e)
 		}
 	}
@@ -68,7 +70,8 @@ func (u *unitScan) scanLZWBlock(ctx context.Context, s *shardfile.Shard, i int, 
 	defer text.Release()
 	lo := int64(i) * shardfile.LZWBlockLen
 	seg := segmentOf(s, lo, lo+text.Len())
-	if seg.LZW = text; len(seg.Extents) == 0 {
+	seg.LZW = text
+	if len(seg.Extents) == 0 {
 		return nil
 	}
 	first, last := &seg.Extents[0], &seg.Extents[len(seg.Extents)-1]

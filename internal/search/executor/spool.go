@@ -21,9 +21,10 @@ const spoolBlockLen = 128 << 10
 
 // A spoolWriter stores the items of one unit.
 type spoolWriter struct {
-	w            *container.Writer
-	block, index []byte
-	extent       int
+	w      *container.Writer
+	block  []byte
+	index  []byte
+	extent int
 }
 
 func (p *spoolWriter) add(it Item) error {
@@ -33,7 +34,9 @@ func (p *spoolWriter) add(it Item) error {
 	for _, n := range []int{int(it.Op), it.Extent, it.ShareLo, it.ShareHi} {
 		p.block = wire.AppendInt(p.block, n)
 	}
-	if p.block, p.extent = wire.AppendBytes(p.block, it.Data), it.Extent; len(p.block) < spoolBlockLen {
+	p.block = wire.AppendBytes(p.block, it.Data)
+	p.extent = it.Extent
+	if len(p.block) < spoolBlockLen {
 		return nil
 	}
 	return p.flush()
@@ -108,7 +111,8 @@ func (p *spool) load(block int) error {
 	if block == p.block {
 		return nil
 	}
-	p.block, p.items = block, p.items[:0]
+	p.block = block
+	p.items = p.items[:0]
 	return p.ParseBlock(tagItems, block, func(r *wire.Reader) {
 		for r.Len() > 0 {
 			p.items = append(p.items, Item{Unit: p.unit, Op: Op(r.Int(int(opFault))), Extent: r.Int(math.MaxInt32),

@@ -114,7 +114,8 @@ func (m *Merge) Replay(d SpoolFolders) error {
 					return err
 				}
 			}
-			if open = append(open, p); len(open) > maxOpenSpools {
+			open = append(open, p)
+			if len(open) > maxOpenSpools {
 				open[0].Close()
 				open = slices.Delete(open, 0, 1)
 			}

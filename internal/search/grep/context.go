@@ -11,7 +11,8 @@ import "bytes"
 // as a gap. toEdge says that no selected line follows them.
 func (f *framer) settle(toEdge bool) error {
 	idle, fromEdge := f.idle, f.atEdge
-	f.idle, f.atEdge = f.idle[:0], toEdge
+	f.idle = f.idle[:0]
+	f.atEdge = toEdge
 	for want := f.after; want > 0 && len(idle) > 0 && !f.leaves(idle[0], fromEdge); {
 		s := &idle[0]
 		size, n, err := s.outer(want, firstLines)
@@ -21,7 +22,9 @@ func (f *framer) settle(toEdge bool) error {
 		if err != nil {
 			return err
 		}
-		if s.lo, want = s.lo+size, want-n; s.lo == s.hi {
+		s.lo = s.lo + size
+		want = want - n
+		if s.lo == s.hi {
 			idle = idle[1:]
 		}
 	}
@@ -32,7 +35,8 @@ func (f *framer) settle(toEdge bool) error {
 		if err != nil {
 			return err
 		}
-		fromOff, want = idle[from].hi-size, want-n
+		fromOff = idle[from].hi - size
+		want = want - n
 	}
 	for i, s := range idle {
 		split := s.hi
@@ -68,7 +72,8 @@ func (s slice) outer(want int64, e end) (size int, n int64, err error) {
 	for window := 2 << 10; ; window *= 4 {
 		lo, hi := s.lo, min(s.lo+window, s.hi)
 		if e == lastLines {
-			lo, hi = max(s.hi-window, s.lo), s.hi
+			lo = max(s.hi-window, s.lo)
+			hi = s.hi
 		}
 		text, err := s.Read(lo, hi)
 		if err != nil {
@@ -103,7 +108,8 @@ type backlog struct {
 
 // push adds s, and forgets what lies more than keep lines back.
 func (b *backlog) push(s stretch, keep int64) {
-	b.stretches, b.lines = append(b.stretches, s), b.lines+s.lines
+	b.stretches = append(b.stretches, s)
+	b.lines = b.lines + s.lines
 	for len(b.stretches) > 0 && b.lines-b.stretches[0].lines >= keep {
 		b.stretches[0].joined.Close()
 		b.lines -= b.stretches[0].lines
@@ -117,5 +123,6 @@ func (b *backlog) clear() {
 		s.joined.Close()
 	}
 	clear(b.stretches)
-	b.stretches, b.lines = b.stretches[:0], 0
+	b.stretches = b.stretches[:0]
+	b.lines = 0
 }

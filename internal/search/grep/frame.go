@@ -43,8 +43,10 @@ func faultOf(r *wire.Reader, source string) error {
 
 // A stretch is a run of whole lines that have the same role.
 type stretch struct {
-	off, size     int64 // in the source
-	number, lines int64 // of the first line, and how many there are
+	off    int64 // in the source
+	size   int64
+	number int64 // of the first line, and how many there are
+	lines  int64
 	// text is nil for a gap, and for a line that was joined from cuts.
 	text   []byte
 	notes  []byte
@@ -58,7 +60,8 @@ func (q *compiled) readStretch(r *wire.Reader, kind item) stretch {
 	if kind == itemGap {
 		return s
 	}
-	if s.text = r.Next(int(s.size)); len(s.text) == 0 || s.text[len(s.text)-1] != '\n' {
+	s.text = r.Next(int(s.size))
+	if len(s.text) == 0 || s.text[len(s.text)-1] != '\n' {
 		r.Fail("lines without a line end")
 	}
 	if q.noted(kind == itemSelected) {
@@ -88,7 +91,8 @@ func (n *note) append(b []byte) []byte {
 	b = wire.AppendInt(b, len(n.spans)+len(n.found))
 	end := 0
 	for _, s := range n.spans {
-		b, end = wire.AppendInt(wire.AppendInt(b, s.Start-end), s.End-s.Start), s.End
+		b = wire.AppendInt(wire.AppendInt(b, s.Start-end), s.End-s.Start)
+		end = s.End
 	}
 	for _, f := range n.found {
 		b = wire.AppendInt(wire.AppendInt(b, f.Pattern), f.Distance)

@@ -22,15 +22,17 @@ type framer struct {
 	idle   []slice
 	atEdge bool
 	// gapSize and gapLines are of a gap that is yet to be written.
-	gapSize, gapLines int
-	note              note
-	notes             []byte
+	gapSize  int
+	gapLines int
+	note     note
+	notes    []byte
 }
 
 // A slice is the whole lines from lo up to hi of a part.
 type slice struct {
 	*linescan.Passage
-	lo, hi int
+	lo int
+	hi int
 }
 
 // frame makes the frame of c. It selects no more lines once it has limit of them.
@@ -98,7 +100,8 @@ func (f *framer) addLines(p *linescan.Passage) error {
 		if err := f.add(slice{p, lo, hi}, !f.Invert); err != nil {
 			return err
 		}
-		done, matches = hi, matches[n:]
+		done = hi
+		matches = matches[n:]
 	}
 	return f.add(slice{p, done, p.Len}, f.Invert)
 }
@@ -108,7 +111,8 @@ func (f *framer) reserve(p *linescan.Passage, matches []linescan.Span) {
 	const itemBytes = 8
 	size, runs := 0, 1
 	for i, m := range matches {
-		if size += int(m.End - m.Start); i > 0 && m.Start != matches[i-1].End {
+		size += int(m.End - m.Start)
+		if i > 0 && m.Start != matches[i-1].End {
 			runs++
 		}
 	}
@@ -174,6 +178,7 @@ func (f *framer) addGap(s slice) error {
 func (f *framer) closeGap() {
 	if f.gapSize > 0 {
 		f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, itemGap), f.gapSize), f.gapLines)
-		f.gapSize, f.gapLines = 0, 0
+		f.gapSize = 0
+		f.gapLines = 0
 	}
 }

@@ -41,11 +41,12 @@ type compiled struct {
 	finder *linescan.Finder
 	output output
 	// limit is how many lines of a source are selected at most.
-	limit         int64
-	before, after int64
-	grouped       bool // context was asked for, if only none
-	named         bool // a line is printed with its source
-	several       bool
+	limit   int64
+	before  int64
+	after   int64
+	grouped bool // context was asked for, if only none
+	named   bool // a line is printed with its source
+	several bool
 }
 
 // Compile prepares a search of text.
@@ -148,9 +149,11 @@ func (q *compiled) Scan(ctx context.Context, env *search.Env, seg *search.Segmen
 	}
 	err := q.finder.Walk(ctx, env, seg, frame, func(extent int, data []byte) error {
 		if extent != current {
-			current, selected = extent, 0
+			current = extent
+			selected = 0
 		}
-		if selected += selectedIn(data); selected >= q.limit {
+		selected += selectedIn(data)
+		if selected >= q.limit {
 			sated.Store(int64(extent))
 		}
 		return emit(extent, data)

@@ -37,7 +37,9 @@ func (m *merger) Begin(source search.Source) error {
 		return search.ErrDone
 	}
 	m.source, m.open, m.old = source, true, source.Old
-	m.number, m.count, m.owed = 1, 0, 0
+	m.number = 1
+	m.count = 0
+	m.owed = 0
 	m.joiner.Begin(source)
 	m.printer.begin(source.Name)
 	return nil
@@ -93,7 +95,8 @@ func (m *merger) addJoined(line *linescan.Line) error {
 	if m.output.showsText() {
 		return m.add(stretch{lines: 1, joined: line}, selected)
 	}
-	if line.Close(); selected && !m.old {
+	line.Close()
+	if selected && !m.old {
 		m.count++
 	}
 	return nil
@@ -107,7 +110,8 @@ func (m *merger) add(s stretch, selected bool) error {
 			return err
 		}
 		n := min(s.lines, m.limit-m.count)
-		m.count, m.owed = m.count+n, m.after
+		m.count = m.count + n
+		m.owed = m.after
 		if err := m.print(&s, n, true); err != nil {
 			return err
 		}
@@ -138,7 +142,8 @@ func (m *merger) printBehind() error {
 				return err
 			}
 			size, n := outerLines(s.text, s.lines-extra, lastLines)
-			s, extra = stretch{number: s.number + extra, lines: n, text: s.text[len(s.text)-size:]}, 0
+			s = stretch{number: s.number + extra, lines: n, text: s.text[len(s.text)-size:]}
+			extra = 0
 		}
 		if err := m.print(&s, s.lines, false); err != nil {
 			return err
@@ -153,7 +158,8 @@ func (m *merger) print(s *stretch, n int64, selected bool) error {
 	if err == nil {
 		err = m.printer.lines(s, n, selected)
 	}
-	s.number, s.lines = s.number+n, s.lines-n
+	s.number = s.number + n
+	s.lines = s.lines - n
 	return err
 }
 
@@ -169,7 +175,8 @@ func (m *merger) fetch(s *stretch) error {
 	if err := m.source.Fetch(text, s.off, s.size); err != nil {
 		return err
 	}
-	if s.text = text.Bytes(); int64(bytes.Count(s.text, lineFeed)) != s.lines {
+	s.text = text.Bytes()
+	if int64(bytes.Count(s.text, lineFeed)) != s.lines {
 		return fmt.Errorf("%s: the lines from %d on are not those that were scanned", m.source.Name, s.number)
 	}
 	return nil
@@ -191,7 +198,8 @@ func (m *merger) End() error {
 
 // finish ends a source, perhaps before its text has.
 func (m *merger) finish() error {
-	m.open, m.found = false, m.found || m.count > 0
+	m.open = false
+	m.found = m.found || m.count > 0
 	m.joiner.Close()
 	m.behind.clear()
 	switch {

@@ -49,17 +49,22 @@ type printer struct {
 }
 
 // A head is what stands before and after the number in front of a line.
-type head struct{ name, separator []byte }
+type head struct {
+	name      []byte
+	separator []byte
+}
 
 func (q *compiled) newPrinter(out io.Writer) *printer {
 	return &printer{compiled: q, out: out, scanner: q.finder.Matcher().NewScanner()}
 }
 
 func (p *printer) begin(source string) {
-	p.source, p.number = source, 0
+	p.source = source
+	p.number = 0
 	for i, separator := range []string{"-", ":"} {
 		h := &p.heads[i]
-		h.separator, h.name = paint(p, h.separator[:0], separatorColor, separator), h.name[:0]
+		h.separator = paint(p, h.separator[:0], separatorColor, separator)
+		h.name = h.name[:0]
 		if p.Format == query.JSONL {
 			h.name = table.AppendJSON(append(h.name, `{"source":`...), source)
 		} else if p.named {
@@ -106,7 +111,8 @@ func (p *printer) name() {
 }
 
 func (p *printer) count(n int64) {
-	if p.buf = append(p.buf, p.heads[1].name...); p.Format == query.JSONL {
+	p.buf = append(p.buf, p.heads[1].name...)
+	if p.Format == query.JSONL {
 		p.buf = fmt.Appendf(p.buf, `,"count":%d}`+"\n", n)
 	} else {
 		p.buf = fmt.Appendln(p.buf, n)
@@ -118,7 +124,9 @@ func (p *printer) lines(s *stretch, n int64, selected bool) error {
 	if p.grouped && p.output != outRows && p.printed && (p.number == 0 || s.number != p.number+1) {
 		p.buf = append(paint(p, p.buf, separatorColor, "--"), '\n')
 	}
-	p.head, p.number, p.printed = &p.heads[0], s.number, true
+	p.head = &p.heads[0]
+	p.number = s.number
+	p.printed = true
 	if selected {
 		p.head = &p.heads[1]
 	}
@@ -142,7 +150,8 @@ func (p *printer) lines(s *stretch, n int64, selected bool) error {
 		default:
 			p.note.take(p.output, p.scanner, line)
 		}
-		p.number, s.text = p.number+1, rest
+		p.number = p.number + 1
+		s.text = rest
 		p.line(line)
 	}
 	if s.notes != nil {

@@ -28,7 +28,8 @@ func randomText(rng *rand.Rand, n, long int) string {
 			if rng.IntN(16) == 0 || long > 0 && rng.IntN(3) == 0 {
 				words = rareWords
 			}
-			if line += words[rng.IntN(len(words))]; long > 0 && rng.IntN(3) == 0 {
+			line += words[rng.IntN(len(words))]
+			if long > 0 && rng.IntN(3) == 0 {
 				line += strings.Repeat("z.", rng.IntN(long/2))
 			}
 		}
@@ -109,7 +110,8 @@ func TestAnswersDoNotDependOnTheLayout(t *testing.T) {
 	var secondary, skipped int64
 	for seed := range uint64(1500) {
 		stats := agree(t, seed, 60, 0, 3)
-		if secondary += stats.Secondary.Load(); stats.Skipped.Load() {
+		secondary += stats.Secondary.Load()
+		if stats.Skipped.Load() {
 			skipped++
 		}
 	}

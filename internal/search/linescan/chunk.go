@@ -55,7 +55,10 @@ type Passage struct {
 }
 
 // A Span is a line of a passage: the bytes from Start up to End, with the line feed.
-type Span struct{ Start, End int32 }
+type Span struct {
+	Start int32
+	End   int32
+}
 
 func (c *Chunk) add(p Passage) {
 	if p.Len > 0 {
@@ -66,7 +69,8 @@ func (c *Chunk) add(p Passage) {
 
 func (c *Chunk) reset() {
 	clear(c.Passages)
-	c.Passages, c.spans = c.Passages[:0], c.spans[:0]
+	c.Passages = c.Passages[:0]
+	c.spans = c.spans[:0]
 }
 
 // Text returns the passage's bytes. They are valid until a method of another passage
@@ -106,7 +110,8 @@ func (p *Passage) Matches() ([]Span, error) {
 		c.spans = c.find(c.spans, text, len(text))
 		c.scanned(len(text), len(c.spans)-first)
 	}
-	p.matches, p.known = c.spans[first:], true
+	p.matches = c.spans[first:]
+	p.known = true
 	return p.matches, nil
 }
 

@@ -38,7 +38,8 @@ func (p *Passage) AppendCut(frame []byte, keep bool) ([]byte, error) {
 	}
 	if f.reach > 0 && p.Len > max(shortCut, 4*f.reach) {
 		matched, err := p.inside()
-		if flags |= cutSearched; err != nil {
+		flags |= cutSearched
+		if err != nil {
 			return nil, err
 		} else if matched {
 			flags |= cutMatched
@@ -74,7 +75,8 @@ func (p *Passage) inside() (bool, error) {
 	for marks := p.marks; len(marks) > 0; {
 		lo, hi := int(marks[0]-p.off)-reach, int(marks[0]-p.off)+reach
 		for len(marks) > 0 && int(marks[0]-p.off)-reach <= hi {
-			hi, marks = int(marks[0]-p.off)+reach, marks[1:]
+			hi = int(marks[0]-p.off) + reach
+			marks = marks[1:]
 		}
 		if matched, err := p.between(lo, min(hi, p.Len)); matched || err != nil {
 			return matched, err

@@ -36,13 +36,15 @@ func (f *Finder) NewJoiner(stats *search.Stats, keep bool) *Joiner {
 // Begin starts a source.
 func (j *Joiner) Begin(source search.Source) {
 	j.Close()
-	j.source, j.off = source, 0
+	j.source = source
+	j.off = 0
 }
 
 // Close drops the unfinished line.
 func (j *Joiner) Close() {
 	j.line.Close()
-	j.line, j.unread = nil, false
+	j.line = nil
+	j.unread = false
 }
 
 // Off returns how many bytes of the source have been added or skipped.
@@ -84,8 +86,10 @@ func (j *Joiner) addUnread(n int, ends bool) (*Line, error) {
 		}
 		return j.addStored(n)
 	}
-	j.line, j.unread = &Line{Off: j.off, Len: int64(n), source: j.source}, true
-	if j.off += int64(n); !ends {
+	j.line = &Line{Off: j.off, Len: int64(n), source: j.source}
+	j.unread = true
+	j.off += int64(n)
+	if !ends {
 		return nil, nil
 	}
 	j.line.Len--
@@ -117,11 +121,13 @@ func (j *Joiner) addStored(n int) (*Line, error) {
 func (j *Joiner) add(flags cutFlags, n int, text, head, tail []byte) (*Line, error) {
 	edge := j.finder.edgeLen()
 	if text != nil {
-		head, tail = text[:min(n, edge)], text[max(n-edge, 0):]
+		head = text[:min(n, edge)]
+		tail = text[max(n-edge, 0):]
 	}
 	if j.line == nil {
 		j.line = &Line{Off: j.off, source: j.source}
-		j.window, j.cutLeft = j.window[:0], false
+		j.window = j.window[:0]
+		j.cutLeft = false
 	}
 	j.off += int64(n)
 	ends := tail[len(tail)-1] == '\n'
@@ -136,11 +142,14 @@ func (j *Joiner) add(flags cutFlags, n int, text, head, tail []byte) (*Line, err
 	case flags&cutSearched != 0:
 		j.window = append(j.window, head...)
 		j.line.Matched = flags&cutMatched != 0 || j.inWindow(true)
-		j.window, j.cutLeft = append(j.window[:0], tail...), true
+		j.window = append(j.window[:0], tail...)
+		j.cutLeft = true
 	default:
-		if j.window = append(j.window, text...); len(j.window) > max(shortCut, 4*edge) {
+		j.window = append(j.window, text...)
+		if len(j.window) > max(shortCut, 4*edge) {
 			j.line.Matched = j.inWindow(true)
-			j.window, j.cutLeft = append(j.window[:0], j.window[len(j.window)-edge:]...), true
+			j.window = append(j.window[:0], j.window[len(j.window)-edge:]...)
+			j.cutLeft = true
 		}
 	}
 	if !ends {
@@ -178,7 +187,8 @@ func (j *Joiner) End() (*Line, error) {
 			return nil, err
 		}
 	}
-	if j.line = nil; line.Matched {
+	j.line = nil
+	if line.Matched {
 		j.stats.Primary.Add(1)
 	}
 	return line, nil

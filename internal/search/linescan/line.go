@@ -20,8 +20,9 @@ const (
 
 // A Line is a line of any length, without its line feed.
 type Line struct {
-	Off, Len int64 // in its source
-	Matched  bool
+	Off     int64 // in its source
+	Len     int64
+	Matched bool
 
 	source search.Source
 	held   []byte // all of it, or nil

@@ -100,13 +100,16 @@ type walk struct {
 // newChunk returns an empty chunk of text. It goes back to w.chunks by release.
 func (w *walk) newChunk(text backing) *Chunk {
 	c := w.chunks.Get().(*Chunk)
-	c.text, c.stats, c.Fetchable = text, w.env.Stats, w.seg.Fetchable
+	c.text = text
+	c.stats = w.env.Stats
+	c.Fetchable = w.seg.Fetchable
 	return c
 }
 
 func (w *walk) release(c *Chunk) {
 	c.reset()
-	c.text, c.stats = nil, nil
+	c.text = nil
+	c.stats = nil
 	w.chunks.Put(c)
 }
 
@@ -116,7 +119,8 @@ func (w *walk) flush(c *Chunk, emit search.Emit) error {
 		return nil
 	}
 	frame, err := w.frame(c)
-	if c.reset(); err != nil {
+	c.reset()
+	if err != nil {
 		return err
 	}
 	return emit(c.Extent, frame)

@@ -95,7 +95,8 @@ type markedText struct {
 	feeds *lzwmatch.LineFeeds
 	marks []int64 // those that are not in a passage yet
 	// The chunk's buffer holds the text from heldLo up to heldHi.
-	heldLo, heldHi int64
+	heldLo int64
+	heldHi int64
 }
 
 func (t *markedText) read(p *Passage, lo, hi int) ([]byte, error) {
@@ -103,7 +104,8 @@ func (t *markedText) read(p *Passage, lo, hi int) ([]byte, error) {
 	if t.heldLo <= from && to <= t.heldHi {
 		return c.buffer[from-t.heldLo : to-t.heldLo], nil
 	}
-	t.heldLo, t.heldHi = from, to
+	t.heldLo = from
+	t.heldHi = to
 	c.buffer = slices.Grow(c.buffer[:0], hi-lo)[:hi-lo]
 	c.stats.Rebuilt.Add(int64(hi - lo))
 	if n, err := t.ReadAt(c.buffer, from); n < hi-lo {
@@ -165,7 +167,8 @@ func (t *markedText) refute(c *Chunk, lo, hi int64) bool {
 	}
 	start := bytes.LastIndexByte(near[:first-1-from], '\n') + 1
 	line, _, ended := bytes.Cut(near[start:], lineFeed)
-	if c.scanned(len(line), 0); c.Scanner.Inside(line, start == 0 && from > lo, !ended) {
+	c.scanned(len(line), 0)
+	if c.Scanner.Inside(line, start == 0 && from > lo, !ended) {
 		return false
 	}
 	t.take(min(last, from+int64(start+len(line))+1))

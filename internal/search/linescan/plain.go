@@ -25,7 +25,8 @@ func (w *walk) plain(text []byte, off int64, emit search.Emit) error {
 		start, end := int(e.Off-off), int(e.End()-off)
 		lo, hi := start, end // the whole lines
 		if e.Continued {
-			if lo += bytes.IndexByte(text[start:end], '\n') + 1; lo == start {
+			lo += bytes.IndexByte(text[start:end], '\n') + 1
+			if lo == start {
 				lo = end
 			}
 		}
@@ -50,7 +51,9 @@ func clip(extents []search.Extent, lo, hi int64) iter.Seq[search.Extent] {
 		for _, e := range extents[first:] {
 			start, end := max(e.Off, lo), min(e.End(), hi)
 			e.Continued = e.Continued || start > e.Off
-			if e.Off, e.Len = start, end-start; start >= hi || !yield(e) {
+			e.Off = start
+			e.Len = end - start
+			if start >= hi || !yield(e) {
 				return
 			}
 		}

@@ -48,7 +48,11 @@ type primary struct {
 }
 
 // A task is a run of pieces whose literals are in one block, or -1 if it has none.
-type task struct{ first, end, block int }
+type task struct {
+	first int
+	end   int
+	block int
+}
 
 type extentFrame struct {
 	extent int
@@ -145,7 +149,8 @@ func (s *shardWalk) run(t task, emit search.Emit) error {
 			if err := s.flush(c, emit); err != nil {
 				return err
 			}
-			c.Extent, size = e.Index, 0
+			c.Extent = e.Index
+			size = 0
 		}
 		size += p.Len
 		passage := Passage{off: int64(i), Len: int(min(p.End(), e.End()) - p.TextOff), Cut: p.Partial || continued || open,
@@ -153,7 +158,8 @@ func (s *shardWalk) run(t task, emit search.Emit) error {
 		// Inside a shard, a cut is mostly a whole line after all: one with a
 		// byte-order mark, or the last of a file that lacks a line feed.
 		if passage.Cut && passage.Costly && c.Fetchable && !p.Partial && 0 < i && i < len(s.Phrases)-1 {
-			if passage.unread = cutUnread; !open {
+			passage.unread = cutUnread
+			if !open {
 				passage.unread |= cutEnds
 			}
 		}
@@ -166,7 +172,8 @@ func (s *shardWalk) run(t task, emit search.Emit) error {
 type pieceText struct {
 	*shardWalk
 	task
-	own, other linepool.Loan
+	own   linepool.Loan
+	other linepool.Loan
 }
 
 func (t *pieceText) read(p *Passage, lo, hi int) ([]byte, error) {
@@ -211,8 +218,10 @@ func (p *Passage) shared() (matches []Span, base int32, ok bool, err error) {
 		var text []byte
 		if text, s.err = t.piece(piece.Source); s.err == nil {
 			tooMany := len(text)/sparseLen + 2
-			if s.matches = c.find(nil, text, tooMany); len(s.matches) == tooMany {
-				s.matches, s.dense = nil, true
+			s.matches = c.find(nil, text, tooMany)
+			if len(s.matches) == tooMany {
+				s.matches = nil
+				s.dense = true
 			}
 			c.scanned(len(text), len(s.matches))
 		}

@@ -33,8 +33,9 @@ type Unit struct {
 
 // A Slot is the place of an extent, or of a whole file, in the answer.
 type Slot struct {
-	Unit, Extent int
-	Generation   int64
+	Unit       int
+	Extent     int
+	Generation int64
 }
 
 // Before reports whether a scan of the units, in order, reaches s before t.

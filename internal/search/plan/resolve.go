@@ -43,14 +43,16 @@ func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, std
 	if err != nil {
 		return nil, err
 	}
-	p.Kind, p.KindGiven = kind, kind != ""
+	p.Kind = kind
+	p.KindGiven = kind != ""
 	sources := 0
 	for _, t := range p.Targets {
 		if t.Manifest == nil {
 			sources++
 			continue
 		}
-		if sources += len(t.Manifest.Sources); p.Kind == "" {
+		sources += len(t.Manifest.Sources)
+		if p.Kind == "" {
 			p.Kind = t.Manifest.Kind
 		}
 		if t.Manifest.Kind != "" && t.Manifest.Kind != p.Kind {
@@ -68,7 +70,8 @@ func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, std
 
 func (p *Plan) noteAlphabet(protein, sure bool) {
 	if sure && p.Kind == shard.Seq {
-		p.Protein, p.Bases = p.Protein || protein, p.Bases || !protein
+		p.Protein = p.Protein || protein
+		p.Bases = p.Bases || !protein
 	}
 }
 
@@ -87,7 +90,8 @@ func (p *Plan) sniff(ctx context.Context, o input.Options) (guess shard.Kind) {
 		if err != nil || head.Empty {
 			continue
 		}
-		if guess = head.Kind; !head.Unsure {
+		guess = head.Kind
+		if !head.Unsure {
 			p.Kind = cmp.Or(p.Kind, head.Kind)
 			p.noteAlphabet(head.Protein, head.Kind == shard.Seq)
 			break
@@ -99,7 +103,8 @@ func (p *Plan) sniff(ctx context.Context, o input.Options) (guess shard.Kind) {
 func holdsSeveral(ctx context.Context, archive input.File) bool {
 	members, enough := 0, errors.New("enough")
 	return enough == input.Walk(ctx, archive, input.Options{}, func(*input.Source) error {
-		if members++; members > 1 {
+		members++
+		if members > 1 {
 			return enough
 		}
 		return nil

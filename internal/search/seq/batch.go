@@ -45,7 +45,8 @@ func (j *segmentScan) batches(span secondary.Range) (spans []secondary.Range) {
 	for _, r := range within(j.anchors, span) {
 		for r = clip(r, span); r.Hi-r.Lo > room; room = size {
 			r.Lo += max(room, 0)
-			spans, lo = append(spans, secondary.Range{Lo: lo, Hi: r.Lo}), r.Lo
+			spans = append(spans, secondary.Range{Lo: lo, Hi: r.Lo})
+			lo = r.Lo
 		}
 		room -= r.Hi - r.Lo + j.reach + 1
 	}
@@ -127,7 +128,8 @@ func (j *segmentScan) tryBatch(w *worker, span secondary.Range) (*hitTable, erro
 // join returns the text that the anchors within span depend on: for each range,
 // its symbols and the reach before it. Line feeds keep the ranges apart.
 func (j *segmentScan) join(w *worker, anchors []secondary.Range, span secondary.Range) ([]byte, error) {
-	if r := clip(anchors[0], span); len(anchors) == 1 && j.plain != nil {
+	r := clip(anchors[0], span)
+	if len(anchors) == 1 && j.plain != nil {
 		return j.plain[max(r.Lo-j.reach, 0):r.Hi], nil
 	}
 	text := w.text[:0]

@@ -28,7 +28,8 @@ func check(t testing.TB, err error) {
 func split(sources []source, size int) (segments []*search.Segment) {
 	seg, parts := new(search.Segment), []recordtable.Entry(nil)
 	closeSegment := func() {
-		if seg.Len = int64(len(seg.Plain)); seg.Len > 0 {
+		seg.Len = int64(len(seg.Plain))
+		if seg.Len > 0 {
 			seg.Records = recordtable.ViewOf(parts...)
 			segments = append(segments, seg)
 		}

@@ -55,7 +55,8 @@ type merger struct {
 	report report
 	sites  seqmatch.Sites
 
-	shared, local  *hitList
+	shared         *hitList
+	local          *hitList
 	sharedChecksum uint64
 
 	// In the current source:
@@ -89,7 +90,10 @@ func (m *merger) Begin(source search.Source) (err error) {
 	if m.alphabet, err = m.alphabetOf(source.Protein); err != nil {
 		return fmt.Errorf("%s: %w", source.Name, err)
 	}
-	m.at, m.record, m.seam, m.open = 0, noRecord, edge{}, false
+	m.at = 0
+	m.record = noRecord
+	m.seam = edge{}
+	m.open = false
 	m.report.begin(source.Name)
 	return nil
 }
@@ -161,7 +165,8 @@ func (m *merger) table(r *wire.Reader, shared bool) {
 	case !shared:
 		m.local = m.readList(r, m.reach)
 	case m.shared == nil || checksum != m.sharedChecksum:
-		m.shared, m.sharedChecksum = m.readList(r, m.reach), checksum
+		m.shared = m.readList(r, m.reach)
+		m.sharedChecksum = checksum
 	}
 }
 
@@ -190,14 +195,16 @@ func (m *merger) body(r *wire.Reader, old bool) {
 		p := readFragment(r, end, hi)
 		start := p.Off - p.Before
 		m.enter(p.Name, m.at+start-lo)
-		if end = p.Off + p.Len; hits != nil {
+		end = p.Off + p.Len
+		if hits != nil {
 			m.list(hits, p.Off, end, start, old)
 		}
 		if p.Last {
 			m.leave(old)
 		}
 	}
-	m.at, m.old = m.at+hi-lo, old
+	m.at = m.at + hi - lo
+	m.old = old
 }
 
 // list reports the hits anchored from lo to hi, in a record that begins at start.

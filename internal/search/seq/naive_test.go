@@ -132,7 +132,8 @@ func naiveAnswers(q query.Search, sources []source) map[answer]string {
 				total++
 			}
 			for i, d := range best {
-				if counts[i][1+d]++; d > q.K {
+				counts[i][1+d]++
+				if d > q.K {
 					fmt.Fprintf(&missing, "%s\t%s\t%s\n", s.name, r.name, q.Patterns[i].Label())
 				}
 			}

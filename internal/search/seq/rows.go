@@ -32,7 +32,8 @@ type rows struct {
 }
 
 type row struct {
-	start, end int64 // from 0, half-open
+	start int64 // from 0, half-open
+	end   int64
 	*variant
 }
 
@@ -85,7 +86,8 @@ func (r *rows) render(v *variant) {
 		b = strconv.AppendInt(append(b, `,"distance":`...), int64(v.Distance), 10)
 		b = append(table.AppendJSON(append(b, `,"matched":`...), v.matched), '}')
 	case query.BED:
-		b, split = table.AppendTSV(append(b, '\t', '\t'), pattern), 1
+		b = table.AppendTSV(append(b, '\t', '\t'), pattern)
+		split = 1
 		b = append(strconv.AppendInt(append(b, '\t'), int64(v.Distance), 10), '\t', strand)
 	default:
 		b = append(table.AppendTSV(append(b, '\t'), pattern), '\t', strand, '\t')
@@ -94,7 +96,8 @@ func (r *rows) render(v *variant) {
 		b = table.AppendTSV(append(b, '\t'), v.matched)
 	}
 	b = append(b, '\n')
-	v.before, v.after = b[:split], b[split:]
+	v.before = b[:split]
+	v.after = b[split:]
 }
 
 func (r *rows) hit(end int64, v *variant, old bool) {
@@ -121,12 +124,14 @@ func (r *rows) printBefore(start int64) {
 		b := append(append(r.buf, r.record...), h.before...)
 		b = append(strconv.AppendInt(b, h.start+r.origin, 10), r.between...)
 		r.buf = append(strconv.AppendInt(b, h.end, 10), h.after...)
-		if r.out.rows++; len(r.buf) >= flushLen {
+		r.out.rows++
+		if len(r.buf) >= flushLen {
 			r.flush()
 		}
 	}
 	if r.next > len(r.waiting)/2 {
-		r.waiting, r.next = r.waiting[:copy(r.waiting, r.waiting[r.next:])], 0
+		r.waiting = r.waiting[:copy(r.waiting, r.waiting[r.next:])]
+		r.next = 0
 	}
 }
 

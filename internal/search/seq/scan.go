@@ -40,7 +40,8 @@ func (s *compiled) Scan(ctx context.Context, env *search.Env, seg *search.Segmen
 	if j.alphabet, err = s.alphabetOf(seg.Protein); err != nil {
 		return err
 	}
-	if j.route, err = j.chooseRoute(); j.buffer != nil {
+	j.route, err = j.chooseRoute()
+	if j.buffer != nil {
 		defer s.buffers.Put(j.buffer)
 	}
 	if err != nil {
@@ -60,7 +61,8 @@ func (s *compiled) Scan(ctx context.Context, env *search.Env, seg *search.Segmen
 			cut = func(span secondary.Range) []secondary.Range { return []secondary.Range{span} }
 			body = func(span secondary.Range, put put) error { return j.putBodies(span, shared, put) }
 		case errors.Is(err, errDense):
-			j.engine, j.anchors = query.Decode, []secondary.Range{{Hi: seg.Len}}
+			j.engine = query.Decode
+			j.anchors = []secondary.Range{{Hi: seg.Len}}
 		default:
 			return err
 		}
@@ -127,7 +129,8 @@ func (j *segmentScan) edge(off, n, at int64) (edge, error) {
 		return e, err
 	}
 	err := j.seg.Records.Each(at, at+1, nil, func(p recordtable.Fragment) error {
-		e.name, e.before = p.Name, p.Before
+		e.name = p.Name
+		e.before = p.Before
 		return nil
 	})
 	return e, err
@@ -166,7 +169,8 @@ func (j *segmentScan) share(emit search.Emit) (found, error) {
 			return j.scanBatch(spans[i], func(_ secondary.Range, t *hitTable) error { return out(t) })
 		},
 		Out: func(t *hitTable) error {
-			if all.add(t); all.size() > j.limits.tableBytes {
+			all.add(t)
+			if all.size() > j.limits.tableBytes {
 				return errDense
 			}
 			return nil
@@ -208,14 +212,17 @@ func (j *segmentScan) putBodies(span secondary.Range, f found, put put) error {
 			b = wire.AppendInt(b, f.checksum)
 		}
 		b = append(wire.AppendInt(wire.AppendInt(b, lo), hi-lo), fragments...)
-		fragments, lo = fragments[:0], hi
+		fragments = fragments[:0]
+		lo = hi
 		return put(b)
 	}
 	err := j.eachNeeded(span, f.list, func(p recordtable.Fragment) error {
 		if j.answer == answerSummary {
 			p.Name = ""
 		}
-		if fragments, end = appendFragment(fragments, p, end), p.Off+p.Len; len(fragments) >= j.limits.frameRecords {
+		fragments = appendFragment(fragments, p, end)
+		end = p.Off + p.Len
+		if len(fragments) >= j.limits.frameRecords {
 			return flush(end)
 		}
 		return nil

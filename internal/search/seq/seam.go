@@ -15,7 +15,9 @@ func lastOf(text []byte, n int64) []byte { return text[max(int64(len(text))-n, 0
 
 func (m *merger) tail(e edge, old bool) {
 	e.text = lastOf(append(m.seam.text, e.text...), min(m.reach, e.before))
-	m.seam, m.open, m.old = e, true, old
+	m.seam = e
+	m.open = true
+	m.old = old
 }
 
 // head reports the hits that are anchored in the text after a seam.
@@ -46,8 +48,11 @@ func (m *merger) head(e edge, old bool) {
 		m.env.Stats.Primary.Add(int64(len(w.hits)))
 		from = hi
 	}
-	m.seam.text, m.open, m.old = text, false, old
-	if m.at += int64(len(e.text)); bytes.HasSuffix(e.text, []byte{'\n'}) {
+	m.seam.text = text
+	m.open = false
+	m.old = old
+	m.at += int64(len(e.text))
+	if bytes.HasSuffix(e.text, []byte{'\n'}) {
 		m.leave(old)
 	}
 }

@@ -37,10 +37,11 @@ const (
 
 type compiled struct {
 	query.Search
-	answer         answer
-	limits         limits
-	bases, protein func() (*alphabet, error)
-	buffers        mem.Buffers // for rebuilt text
+	answer  answer
+	limits  limits
+	bases   func() (*alphabet, error)
+	protein func() (*alphabet, error)
+	buffers mem.Buffers // for rebuilt text
 }
 
 // limits bound the memory of a search. Tests lower them.

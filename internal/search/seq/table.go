@@ -15,7 +15,8 @@ type variant struct {
 	matched      []byte // in the pattern's direction
 
 	// The text of its rows before and after the positions, once one is printed.
-	before, after []byte
+	before []byte
+	after  []byte
 }
 
 // appendVariant appends the coding of a hit's variant, leaving out what the
@@ -64,7 +65,8 @@ func (t *hitTable) intern(coded []byte) uint32 {
 		if t.ids == nil {
 			t.ids = map[string]uint32{}
 		}
-		id, t.variants = uint32(len(t.variants)), append(t.variants, string(coded))
+		id = uint32(len(t.variants))
+		t.variants = append(t.variants, string(coded))
 		t.ids[t.variants[id]] = id
 		t.variantBytes += len(coded)
 	}
@@ -98,11 +100,14 @@ func (t *hitTable) append(b []byte, carriers []secondary.Copy) []byte {
 	b = wire.AppendInt(b, len(t.hits))
 	var pos int64
 	for _, h := range t.hits {
-		b, pos = wire.AppendInt(wire.AppendInt(b, h.Pos-pos), h.ID), h.Pos
+		b = wire.AppendInt(wire.AppendInt(b, h.Pos-pos), h.ID)
+		pos = h.Pos
 	}
-	b, pos = wire.AppendInt(b, len(carriers)), 0
+	b = wire.AppendInt(b, len(carriers))
+	pos = 0
 	for _, c := range carriers {
-		b, pos = wire.AppendInt(wire.AppendInt(wire.AppendInt(b, c.Dst-pos), c.Dst-c.Src), c.Len), c.Dst+c.Len
+		b = wire.AppendInt(wire.AppendInt(wire.AppendInt(b, c.Dst-pos), c.Dst-c.Src), c.Len)
+		pos = c.Dst + c.Len
 	}
 	return b
 }
@@ -115,7 +120,8 @@ type hitList struct {
 	variants []variant
 	// For a count, the hits that are plainly rows are in counted and never
 	// listed. All others are in listed.
-	listed, counted *secondary.List
+	listed  *secondary.List
+	counted *secondary.List
 }
 
 // readList reads what hitTable.append wrote. It returns nil after a fault.
@@ -143,7 +149,8 @@ func (s *compiled) readList(r *wire.Reader, reach int64) *hitList {
 				others = append(others, h)
 			}
 		}
-		l.counted, hits = secondary.Derive(rows, carriers, reach), others
+		l.counted = secondary.Derive(rows, carriers, reach)
+		hits = others
 	}
 	l.listed = secondary.Derive(hits, carriers, reach)
 	return l

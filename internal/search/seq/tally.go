@@ -68,7 +68,8 @@ func (*summary) begin(string) {}
 func (*summary) enter(string) {}
 
 func (s *summary) hit(_ int64, v *variant, old bool) {
-	if s.best.add(v); !old {
+	s.best.add(v)
+	if !old {
 		s.hits[v.Pattern]++
 	}
 }
@@ -107,10 +108,11 @@ func (s *summary) close() (found bool) {
 // missing prints a row for each record and pattern with no hit, or their number.
 type missing struct {
 	query.Search
-	out            *output
-	table          *table.Writer
-	best           best
-	source, record string
+	out    *output
+	table  *table.Writer
+	best   best
+	source string
+	record string
 }
 
 func newMissing(q query.Search, out *output) *missing {
@@ -128,7 +130,8 @@ func (m *missing) leave(old bool) {
 	if old || n == 0 {
 		return
 	}
-	if m.out.rows += int64(n); m.Count || m.Quiet {
+	m.out.rows += int64(n)
+	if m.Count || m.Quiet {
 		return
 	}
 	for i, d := range m.best.plusOne {

@@ -52,10 +52,14 @@ func New(out io.Writer, q query.Windows, records bool) *Printer {
 func (p *Printer) hasFixed() bool { return p.q.Within == nil && p.q.By == "" }
 
 // A Place names a record, or a source of text.
-type Place struct{ Source, Record string }
+type Place struct {
+	Source string
+	Record string
+}
 
 func (p *Printer) place(at Place) {
-	if p.table.Text(at.Source); p.records {
+	p.table.Text(at.Source)
+	if p.records {
 		p.table.Text(at.Record)
 	}
 }
@@ -76,7 +80,8 @@ func (p *Printer) counts(c subseq.Counts) error {
 	p.table.Bool(c.Minimal > 0)
 	p.table.Int(c.Minimal)
 	if p.q.Bounded() {
-		if p.table.Bool(c.Bounded > 0); p.hasFixed() {
+		p.table.Bool(c.Bounded > 0)
+		if p.hasFixed() {
 			p.table.Int(c.Fixed)
 		}
 		p.table.Int(c.Bounded)
@@ -102,12 +107,14 @@ func (p *Printer) Window(at Place, w Window) error {
 		p.table.Int(w.End)
 		return p.table.End()
 	}
-	if p.place(at); p.q.By != "" {
+	p.place(at)
+	if p.q.By != "" {
 		p.table.Text(w.Key)
 	}
 	p.table.Int(w.Start + 1)
 	p.table.Int(w.End)
-	if p.table.Int(w.End - w.Start); p.q.Within != nil {
+	p.table.Int(w.End - w.Start)
+	if p.q.Within != nil {
 		p.table.Float(float64(w.Took) / float64(time.Second))
 	}
 	return p.table.End()

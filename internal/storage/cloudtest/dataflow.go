@@ -57,7 +57,8 @@ func NewDataflow(t testing.TB, run func(context.Context, *df.Job) error) *Datafl
 		if r.Header.Get("Authorization") != "Bearer mock-token" {
 			fault = Refuse(http.StatusUnauthorized)
 		} else if len(d.faults) > 0 {
-			fault, d.faults = d.faults[0], d.faults[1:]
+			fault = d.faults[0]
+			d.faults = d.faults[1:]
 		}
 		fault(w, r, mux)
 	}))
@@ -107,7 +108,8 @@ func (d *Dataflow) create(ctx context.Context, w http.ResponseWriter, r *http.Re
 		err := d.run(ctx, &request)
 		d.mu.Lock()
 		defer d.mu.Unlock()
-		switch j.err = err; err {
+		j.err = err
+		switch err {
 		case nil:
 			j.CurrentState = Done
 		case context.Canceled:
@@ -144,7 +146,8 @@ func update(reply *json.Encoder, r *http.Request, j *mockJob) error {
 	if err := json.NewDecoder(r.Body).Decode(&change); err != nil {
 		return err
 	}
-	if j.RequestedState = change.RequestedState; j.RequestedState == Cancelled {
+	j.RequestedState = change.RequestedState
+	if j.RequestedState == Cancelled {
 		j.cancel()
 	}
 	return reply.Encode(j.Job)

@@ -77,7 +77,8 @@ func (r *Reader) growTail(n int64) error {
 	if err := r.readAt(tail, r.tailOff-more); err != nil {
 		return err
 	}
-	r.tail, r.tailOff = append(tail, r.tail...), r.tailOff-more
+	r.tail = append(tail, r.tail...)
+	r.tailOff = r.tailOff - more
 	return nil
 }
 
@@ -264,7 +265,8 @@ func (r *Reader) Verify(ctx context.Context) error {
 				return err
 			}
 			data, err := r.readStored(buf, tag, e)
-			if buf = data; err != nil {
+			buf = data
+			if err != nil {
 				faults = append(faults, err)
 			}
 		}

@@ -89,7 +89,8 @@ func (l *Lookup) row(entry pom.Entry, err error) error {
 	if entry.Rank == 0 {
 		row = append(row, '-')
 	} else {
-		row, l.Found = strconv.AppendInt(row, entry.Rank, 10), true
+		row = strconv.AppendInt(row, entry.Rank, 10)
+		l.Found = true
 	}
 	_, err = l.out.Write(append(row, '\n'))
 	return err

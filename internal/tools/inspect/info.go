@@ -14,11 +14,18 @@ import (
 	"github.com/lzscan/lzscan/shard"
 )
 
-type totals struct{ records, content, text, stored int64 }
+type totals struct {
+	records int64
+	content int64
+	text    int64
+	stored  int64
+}
 
 func (t *totals) add(s *shard.Source) {
 	for _, e := range s.Extents {
-		t.records, t.content, t.text = t.records+e.Records, t.content+e.ContentLen, t.text+e.TextLen
+		t.records = t.records + e.Records
+		t.content = t.content + e.ContentLen
+		t.text = t.text + e.TextLen
 	}
 }
 

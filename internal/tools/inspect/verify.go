@@ -18,7 +18,8 @@ type Damage struct {
 	Err error // names the file
 	// Lost lists the sources that cannot be given back whole, and Touched the others
 	// that the file has a part of, whose searches may fail.
-	Lost, Touched []string
+	Lost    []string
+	Touched []string
 }
 
 // Verify checks every stored byte of the corpus at dir, and that every source
@@ -60,7 +61,8 @@ func Verify(ctx context.Context, cores *par.Cores, dir string, m *shard.Manifest
 		return d, context.Cause(ctx)
 	}, func(d Damage) error {
 		done++
-		if progress(done, total); d.Err == nil {
+		progress(done, total)
+		if d.Err == nil {
 			return nil
 		} else if errors.Is(d.Err, shard.ErrNewer) {
 			return d.Err

@@ -32,7 +32,8 @@ const maxNames = 1000
 
 func (c *Cat) wants(name string) bool {
 	wanted := c.Source == "" || name == c.Source
-	if c.found = c.found || wanted; !wanted && len(c.names) < maxNames {
+	c.found = c.found || wanted
+	if !wanted && len(c.names) < maxNames {
 		c.names = append(c.names, name)
 	}
 	return wanted

@@ -43,7 +43,8 @@ func localName(source string) string {
 	}
 	var parts []string
 	for part := range strings.FieldsFuncSeq(strings.TrimPrefix(source, "gs://"), func(r rune) bool { return r == '/' || r == '\\' }) {
-		if part = strings.ReplaceAll(part, "\x00", "_"); part == "." || part == ".." {
+		part = strings.ReplaceAll(part, "\x00", "_")
+		if part == "." || part == ".." {
 			continue
 		}
 		if !filepath.IsLocal(part) { // on Windows, a drive or a device

@@ -28,7 +28,8 @@ func expandGeneric(dst, squeezed []byte, off int) {
 		if rest := len(dst) - step; rest > 0 && rest < step {
 			advance = rest // the last step overlaps this one
 		}
-		dst, off = dst[advance:], off+advance
+		dst = dst[advance:]
+		off = off + advance
 	}
 	for i := range dst {
 		dst[i] = bases[squeezed[(off+i)>>2]>>((off+i)&3*2)&3]

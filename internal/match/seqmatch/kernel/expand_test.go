@@ -19,7 +19,8 @@ func TestExpandUndoesSqueeze(t *testing.T) {
 			for hi := lo; hi <= len(text); hi++ {
 				got, want := bytes.Repeat([]byte{'?'}, len(text)), bytes.Repeat([]byte{'?'}, len(text))
 				copy(want[lo:hi], text[lo:])
-				if level.Expand(got[lo:hi], squeezed, lo); !bytes.Equal(got, want) {
+				level.Expand(got[lo:hi], squeezed, lo)
+				if !bytes.Equal(got, want) {
 					t.Fatalf("%s, from %d to %d:\n%s, want\n%s", level, lo, hi, got, want)
 				}
 			}

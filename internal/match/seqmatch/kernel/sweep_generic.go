@@ -24,7 +24,8 @@ func nonZero(x uint64) uint64 {
 
 func sweepGeneric(s *Sweep, alive *[Block]uint64, planes []uint64, p *Pattern, shifts []uint64, lane, lanes int) (at, n int) {
 	for ; lane < lanes; lane++ {
-		if alive[0] = s.sweepLane(planes[lane:], p.rows, shifts); alive[0] != 0 {
+		alive[0] = s.sweepLane(planes[lane:], p.rows, shifts)
+		if alive[0] != 0 {
 			return lane, 1
 		}
 	}
@@ -37,7 +38,8 @@ func (s *Sweep) sweepLane(planes []uint64, rows []uint32, shifts []uint64) uint6
 	// Counts have at least two bits here; with none in use, both start full.
 	count0, count1, high := ^uint64(0), ^uint64(0), s.zero
 	if s.countBits > 0 {
-		count0, count1 = s.zero[0], s.zero[1]
+		count0 = s.zero[0]
+		count1 = s.zero[1]
 	}
 	for i, word := range rows {
 		same := planes[word]>>(shifts[2*i]&63) | planes[word+1]<<1<<((shifts[2*i+1]-1)&63)
@@ -45,7 +47,8 @@ func (s *Sweep) sweepLane(planes []uint64, rows []uint32, shifts []uint64) uint6
 			same |= minus
 			same |= (same&plus + plus) ^ plus
 			grew, shrank, next := minus|^(same|plus), same&plus, same>>1
-			plus, minus = shrank|^(next|grew), next&grew
+			plus = shrank | ^(next | grew)
+			minus = next & grew
 		}
 		carry := ^same
 		count0, carry = count0^carry, count0&carry
@@ -53,7 +56,8 @@ func (s *Sweep) sweepLane(planes []uint64, rows []uint32, shifts []uint64) uint6
 		for bit := 2; bit < s.countBits; bit++ {
 			high[bit], carry = high[bit]^carry, high[bit]&carry
 		}
-		if dead |= carry; ^dead == 0 {
+		dead |= carry
+		if ^dead == 0 {
 			break
 		}
 	}

@@ -40,7 +40,8 @@ func (m *merger) joined(line *linescan.Line, err error) error {
 		holds = m.holds(text)
 		key, matched = m.key(text)
 	}
-	if m.line++; !matched {
+	m.line++
+	if !matched {
 		return nil
 	}
 	return m.match(holds, key)

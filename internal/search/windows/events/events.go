@@ -64,7 +64,8 @@ func New(options query.Windows, settings search.Settings) (search.Query, error) 
 	for _, text := range options.Events {
 		i := slices.Index(distinct, query.Pattern{Text: text})
 		if i < 0 {
-			i, distinct = len(distinct), append(distinct, query.Pattern{Text: text})
+			i = len(distinct)
+			distinct = append(distinct, query.Pattern{Text: text})
 		}
 		q.steps = append(q.steps, uint8(i))
 	}

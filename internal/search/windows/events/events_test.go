@@ -83,7 +83,8 @@ func TestAgainstBruteForce(t *testing.T) {
 		for range 1 + rng.IntN(4) {
 			q.Events = append(q.Events, pick(rng, words...))
 		}
-		if q.IgnoreCase = seed%3 == 0; rng.IntN(3) > 0 {
+		q.IgnoreCase = seed%3 == 0
+		if rng.IntN(3) > 0 {
 			q.Within, q.TimeFormat = new(pick(rng, 0, time.Second, 5*time.Second, st.leap, 40*st.leap)), st.flag
 		}
 		totals, list := naive(log, q, old)

@@ -49,7 +49,9 @@ func (q *Query) frame(c *linescan.Chunk, stats *search.Stats) ([]byte, error) {
 		f = q.newFramer()
 	}
 	defer q.framers.Put(f)
-	f.scanner, f.stats, f.data = c.Scanner, stats, f.data[:0]
+	f.scanner = c.Scanner
+	f.stats = stats
+	f.data = f.data[:0]
 	for i := range c.Passages {
 		var err error
 		switch p := &c.Passages[i]; {
@@ -101,7 +103,8 @@ func (f *framer) part(p *linescan.Passage) error {
 		}
 		f.addStamps(text[done:m.End])
 		f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, opMatch), f.count(text[done:m.Start])), m.holds)
-		if done = m.End; f.by != nil {
+		done = m.End
+		if f.by != nil {
 			f.data = wire.AppendBytes(f.data, key)
 		}
 	}
@@ -127,13 +130,15 @@ func (f *framer) addStamps(text []byte) {
 	for len(text) > 0 {
 		start := bytes.LastIndexByte(text[:len(text)-1], '\n') + 1
 		s := f.stamp(text[start:])
-		if text = text[:start]; s.Kind == timestamp.None {
+		text = text[:start]
+		if s.Kind == timestamp.None {
 			continue
 		}
 		if n := len(stamps); n >= 2 && s.Near(stamps[n-1]) && s.Near(stamps[n-2]) {
 			stamps = stamps[:n-1]
 		}
-		if stamps = append(stamps, s); s.Kind == timestamp.Dated {
+		stamps = append(stamps, s)
+		if s.Kind == timestamp.Dated {
 			break
 		}
 	}

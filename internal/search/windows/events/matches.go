@@ -28,7 +28,9 @@ const noLine = math.MaxInt32
 
 func (c *cursor) advance(text []byte, from int32) {
 	start, end, ok := c.Next(text, int(from))
-	if c.Start, c.End = int32(start), int32(min(end+1, len(text))); !ok {
+	c.Start = int32(start)
+	c.End = int32(min(end+1, len(text)))
+	if !ok {
 		c.Start = noLine
 	}
 }

@@ -34,7 +34,8 @@ type sourceState struct {
 	counts subseq.Counts
 	// Fixed windows are counted by their last lines: all up to settled are. One
 	// holds the sequence if it reaches back to the latest minimal window's start.
-	settled, latestStart int64
+	settled     int64
+	latestStart int64
 }
 
 // NewMerger implements [search.Query].
@@ -94,7 +95,8 @@ func (m *merger) item(r *wire.Reader) error {
 	case opPart, opUnread:
 		m.line += r.Int64(linescan.MaxLineLen)
 		from := m.joiner.Off()
-		if m.joiner.Skip(r.Int64(linescan.MaxLineLen)); kind == opUnread {
+		m.joiner.Skip(r.Int64(linescan.MaxLineLen))
+		if kind == opUnread {
 			m.timeline.postpone(from, m.joiner.Off())
 		}
 	case opCut:
@@ -117,7 +119,8 @@ func (m *merger) match(holds eventSet, key []byte) error {
 		return nil
 	}
 	m.settle(end.line - 1)
-	if m.latestStart = start.line; m.old {
+	m.latestStart = start.line
+	if m.old {
 		return nil
 	}
 	m.counts.Minimal++
@@ -130,7 +133,8 @@ func (m *merger) match(holds eventSet, key []byte) error {
 	case o.Within != nil && end.time-start.time > *o.Within:
 		return nil
 	}
-	if m.counts.Bounded++; !m.options.List {
+	m.counts.Bounded++
+	if !m.options.List {
 		return nil
 	}
 	return m.out.Window(windows.Place{Source: m.source.Name},

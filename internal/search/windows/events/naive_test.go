@@ -47,7 +47,8 @@ func randomLog(rng *rand.Rand, st style, n int) []logLine {
 		}
 		if rng.IntN(4) > 0 || i == n-1 {
 			now = now.Add(pick(rng, 0, 0, time.Second, 2*time.Second, -time.Second, pick(rng, time.Second, st.leap)))
-			if l.time = now; st.zones {
+			l.time = now
+			if st.zones {
 				l.time = now.In(time.FixedZone("", pick(rng, 0, -8*3600, 5*3600+1800)))
 			}
 			l.text = l.time.Format(st.layout)
@@ -57,7 +58,8 @@ func randomLog(rng *rand.Rand, st style, n int) []logLine {
 				l.text += " " + word
 			}
 		}
-		if l.key = pick(rng, "", "a", "a", "b", "c"); l.key != "" {
+		l.key = pick(rng, "", "a", "a", "b", "c")
+		if l.key != "" {
 			l.text += " user=" + l.key
 		}
 	}
@@ -100,15 +102,18 @@ func naive(log []logLine, q query.Windows, old int) (totals, list string) {
 			continue
 		}
 		bounded++
-		if list += "s\t"; q.By != "" {
+		list += "s\t"
+		if q.By != "" {
 			list += key + "\t"
 		}
-		if list += fmt.Sprintf("%d\t%d\t%d", start+1, end, end-start); q.Within != nil {
+		list += fmt.Sprintf("%d\t%d\t%d", start+1, end, end-start)
+		if q.Within != nil {
 			list += "\t" + strconv.FormatFloat(took.Seconds(), 'f', -1, 64)
 		}
 		list += "\n"
 	}
-	switch totals = fmt.Sprintf("%t\t%d", minimal > 0, minimal); {
+	totals = fmt.Sprintf("%t\t%d", minimal > 0, minimal)
+	switch {
 	case q.Bounded() && q.Within == nil && q.By == "":
 		totals += fmt.Sprintf("\t%t\t%d\t%d", bounded > 0, fixed, bounded)
 	case q.Bounded():

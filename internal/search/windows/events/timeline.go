@@ -27,7 +27,8 @@ type timeline struct {
 	clock timestamp.Clock
 	now   time.Duration
 	// The whole lines from lo up to hi come after all that the clock has seen.
-	lo, hi int64
+	lo int64
+	hi int64
 }
 
 // postpone notes that the lines from lo up to hi come next, and are unread.
@@ -63,8 +64,11 @@ func (t *timeline) catchUp() error {
 		if err := t.fetch(&r, from, t.hi-from); err != nil {
 			return err
 		}
-		if r.endLine(nil); r.dated || from == t.lo {
-			t.clock, t.now, t.lo = r.clock, r.now, t.hi
+		r.endLine(nil)
+		if r.dated || from == t.lo {
+			t.clock = r.clock
+			t.now = r.now
+			t.lo = t.hi
 		}
 	}
 	return nil
@@ -89,7 +93,8 @@ func (r *stampReader) Write(text []byte) (int, error) {
 			r.endLine(line)
 			continue
 		}
-		if r.head = append(r.head, line[:min(len(line), 2*stampLen-len(r.head))]...); ends {
+		r.head = append(r.head, line[:min(len(line), 2*stampLen-len(r.head))]...)
+		if ends {
 			r.endLine(nil)
 		}
 	}
@@ -105,7 +110,10 @@ func (r *stampReader) endLine(line []byte) {
 		line = bytes.TrimPrefix(line, []byte("\ufeff"))
 	}
 	if s := r.q.stamp(line); s.Kind != timestamp.None && !r.partial {
-		r.now, r.dated = r.clock.Time(s), r.dated || s.Kind == timestamp.Dated
+		r.now = r.clock.Time(s)
+		r.dated = r.dated || s.Kind == timestamp.Dated
 	}
-	r.head, r.partial, r.first = r.head[:0], false, false
+	r.head = r.head[:0]
+	r.partial = false
+	r.first = false
 }

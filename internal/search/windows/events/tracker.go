@@ -45,7 +45,8 @@ func (t *tracker) step(key []byte, at moment, holds eventSet) (start moment, ok 
 		if !holds.has(t.steps[0]) {
 			return moment{}, false
 		}
-		if row = t.spare; row == nil {
+		row = t.spare
+		if row == nil {
 			row = make([]moment, len(t.steps))
 		}
 		clear(row)

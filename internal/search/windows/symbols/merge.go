@@ -17,11 +17,13 @@ type merger struct {
 	q   *Query
 	out *windows.Printer
 
-	source      search.Source
-	sofar, next *subseq.Stretch // nil before the source's first frame
-	open        string          // the name of the open record
+	source search.Source
+	sofar  *subseq.Stretch // nil before the source's first frame
+	next   *subseq.Stretch
+	open   string // the name of the open record
 	// What an earlier run reported: of the source, and of the open record.
-	old, oldOfOpen subseq.Counts
+	old       subseq.Counts
+	oldOfOpen subseq.Counts
 }
 
 // NewMerger implements [search.Query].
@@ -64,7 +66,8 @@ func (m *merger) Frame(f search.Frame) error {
 	}
 	if f.Old {
 		m.old, m.oldOfOpen = m.sofar.Counts(), m.sofar.OpenCounts()
-		m.sofar.Records, m.sofar.Spans = m.sofar.Records[:0], m.sofar.Spans[:0]
+		m.sofar.Records = m.sofar.Records[:0]
+		m.sofar.Spans = m.sofar.Spans[:0]
 		return nil
 	}
 	return m.print(names)
@@ -96,7 +99,8 @@ func (m *merger) print(names []string) error {
 		}
 		m.oldOfOpen = subseq.Counts{}
 	}
-	m.sofar.Records, m.sofar.Spans = m.sofar.Records[:0], m.sofar.Spans[:0]
+	m.sofar.Records = m.sofar.Records[:0]
+	m.sofar.Spans = m.sofar.Spans[:0]
 	end := m.sofar.Len()
 	return list(windows.Place{Source: m.source.Name, Record: m.open}, subseq.Span{Start: end - m.sofar.OpenLen(), End: end})
 }

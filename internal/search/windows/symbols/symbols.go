@@ -36,9 +36,11 @@ type Query struct {
 	detail  subseq.Detail
 	// The pattern for each kind of source. Whether it suits one is known only
 	// when such a source turns up.
-	plain, protein compiled
+	plain   compiled
+	protein compiled
 
-	parts, texts mem.Buffers // buffers for rebuilt text
+	parts mem.Buffers // buffers for rebuilt text
+	texts mem.Buffers
 }
 
 type compiled struct {
@@ -221,7 +223,8 @@ func (j *segmentScan) scanIndex(ctx context.Context, index subseq.Index) error {
 // eachExtent calls gather for each extent, and emits what it has gathered.
 func (j *segmentScan) eachExtent(gather func(search.Extent) error) error {
 	for _, e := range j.seg.Extents {
-		j.extent, j.off = e.Index, e.Off
+		j.extent = e.Index
+		j.off = e.Off
 		if err := gather(e); err != nil {
 			return err
 		}

@@ -35,11 +35,13 @@ const (
 // Open, ReadAt, Stream, Create, Write, Commit, List and Remove.
 type Faulty struct {
 	// Dir is the folder by way of the faults, and Local the same folder without them.
-	Dir, Local string
+	Dir   string
+	Local string
 
-	mu            sync.Mutex
-	calls, failAt int
-	mode          Mode
+	mu     sync.Mutex
+	calls  int
+	failAt int
+	mode   Mode
 }
 
 var faultyStores atomic.Int64
@@ -56,7 +58,9 @@ func NewFaulty(t testing.TB) *Faulty {
 func (f *Faulty) FailAt(n int, mode Mode) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.calls, f.failAt, f.mode = 0, n, mode
+	f.calls = 0
+	f.failAt = n
+	f.mode = mode
 }
 
 // Failed reports whether the chosen call has come. A test fails each call in
@@ -71,7 +75,8 @@ func (f *Faulty) Failed() bool {
 func (f *Faulty) call(op, path string) (effective bool, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.calls++; f.calls == f.failAt || f.mode == Crash && f.failAt > 0 && f.calls > f.failAt {
+	f.calls++
+	if f.calls == f.failAt || f.mode == Crash && f.failAt > 0 && f.calls > f.failAt {
 		return f.mode == Unheard, &fs.PathError{Op: op, Path: path, Err: ErrInjected}
 	}
 	return true, nil

@@ -48,7 +48,8 @@ func TestFaultyFailsEachCall(t *testing.T) {
 			Put(t, path, []byte("old"))
 			f.FailAt(n, mode)
 			err := store.WriteFile(t.Context(), path, []byte("new"), store.Condition{})
-			if failed = f.Failed(); failed != errors.Is(err, ErrInjected) {
+			failed = f.Failed()
+			if failed != errors.Is(err, ErrInjected) {
 				t.Errorf("%s at %d: %v", mode, n, err)
 			}
 			if _, _, err := store.ReadFile(t.Context(), path, 3); failed && (err != nil) != (mode == Crash) {

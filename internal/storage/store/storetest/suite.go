@@ -136,7 +136,8 @@ func testWholeOrNothing(t *testing.T, dir string) {
 		_, err = w.Write(Random(size))
 		must(t, err)
 		Expect(t, path, []byte("old"))
-		if w.Abort(); w.Commit() == nil {
+		w.Abort()
+		if w.Commit() == nil {
 			t.Error("a commit after an abort")
 		}
 		Expect(t, path, []byte("old"))

@@ -93,7 +93,8 @@ type Edges struct {
 	Line bool // only at the ends of a line
 
 	// The text is a stretch of a line, and what lies beyond this end is unknown.
-	CutLeft, CutRight bool
+	CutLeft  bool
+	CutRight bool
 }
 
 // Free reports whether a match may start anywhere.
@@ -130,4 +131,7 @@ func (e Edges) End(text []byte, i int) bool {
 }
 
 // A Span is the bytes [Start, End) of a text.
-type Span struct{ Start, End int }
+type Span struct {
+	Start int
+	End   int
+}

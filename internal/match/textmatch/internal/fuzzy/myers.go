@@ -8,8 +8,9 @@ import (
 
 // A block is 64 rows of a column of the edit matrix.
 type block struct {
-	plus, minus uint64 // rows that are one more, and one less, than the row above
-	score       int    // the value in the block's last row
+	plus  uint64 // rows that are one more, and one less, than the row above
+	minus uint64
+	score int // the value in the block's last row
 }
 
 // advance moves b to the next column. eq marks the rows that have the text's
@@ -22,8 +23,10 @@ func (b *block) advance(eq uint64, carry int, last uint) int {
 	xh := (eq&b.plus + b.plus) ^ b.plus | eq
 	ph, mh := b.minus|^(xh|b.plus), b.plus&xh
 	carry = int(ph>>last&1) - int(mh>>last&1)
-	ph, mh = ph<<1|up, mh<<1|down
-	b.plus, b.minus = mh|^(xv|ph), ph&xv
+	ph = ph<<1 | up
+	mh = mh<<1 | down
+	b.plus = mh | ^(xv | ph)
+	b.minus = ph & xv
 	b.score += carry
 	return carry
 }
@@ -109,7 +112,8 @@ func (s *Search) runShort() (found bool) {
 		ph, mh := minus|^(xh|plus), plus&xh
 		score += int(ph>>last&1) - int(mh>>last&1)
 		ph <<= 1
-		plus, minus = mh<<1|^(xv|ph), ph&xv
+		plus = mh<<1 | ^(xv | ph)
+		minus = ph & xv
 		found = score <= k
 	}
 	*b, s.at = block{plus, minus, score}, i
@@ -129,7 +133,8 @@ func (s *Search) bestStart() (best match, ok bool) {
 		d := s.reversed.advance(p, p.backward[p.class(c)*p.words:], 1)
 		m := match{chars.Span{Start: start, End: s.at}, d, max(n-len(p.chars), len(p.chars)-n)}
 		if d <= p.k && m.beats(best) && s.edges.Start(s.text, start) {
-			best, ok = m, true
+			best = m
+			ok = true
 		}
 	}
 	return best, ok

@@ -42,7 +42,8 @@ func Compile(pattern string, k int, hamming, fold bool) *Pattern {
 	p := &Pattern{k: k, fold: fold, hamming: hamming, chars: make([]rune, 0, len(pattern))}
 	for rest := []byte(pattern); len(rest) > 0; {
 		c, size := chars.First(rest)
-		p.chars, rest = append(p.chars, p.folded(c)), rest[size:]
+		p.chars = append(p.chars, p.folded(c))
+		rest = rest[size:]
 	}
 	p.makeSieve()
 	if hamming {
@@ -105,8 +106,9 @@ func (p *Pattern) class(c rune) int {
 
 // A Piece is a stretch of a pattern.
 type Piece struct {
-	Text          string
-	Before, After int // the pattern's characters on either side
+	Text   string
+	Before int // the pattern's characters on either side
+	After  int
 }
 
 // Pieces cuts the pattern into k+1 pieces. No error can spoil two of them, so

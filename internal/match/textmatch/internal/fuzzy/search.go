@@ -20,17 +20,21 @@ func (m match) beats(other match) bool {
 // A Search holds the working memory of one goroutine, for any pattern. The zero
 // value is ready. Offsets given to it must be character boundaries.
 type Search struct {
-	pattern  *Pattern
-	text     []byte
-	edges    chars.Edges
-	from, to int // matches lie within text[from:to]
-	at       int // edits: where the column stands; Hamming: the next start to try
+	pattern *Pattern
+	text    []byte
+	edges   chars.Edges
+	from    int // matches lie within text[from:to]
+	to      int
+	at      int // edits: where the column stands; Hamming: the next start to try
 
-	column, reversed column
+	column   column
+	reversed column
 }
 
 func (s *Search) start(p *Pattern, text []byte, from, to int, edges chars.Edges) {
-	s.pattern, s.text, s.edges = p, text, edges
+	s.pattern = p
+	s.text = text
+	s.edges = edges
 	s.from, s.to, s.at = from, to, from
 	if !p.hamming {
 		s.column.reset(p)
@@ -88,7 +92,8 @@ func (p *Pattern) mismatches(text []byte, i, limit int) (end, n int) {
 		}
 		i += size
 		if c != want && (!p.fold || chars.Fold(c) != want) {
-			if n++; n >= limit {
+			n++
+			if n >= limit {
 				break
 			}
 		}
@@ -138,6 +143,7 @@ func (s *Search) Spans(dst []chars.Span, p *Pattern, line []byte, edges chars.Ed
 				best = m
 			}
 		}
-		dst, from = append(dst, best.Span), best.End
+		dst = append(dst, best.Span)
+		from = best.End
 	}
 }

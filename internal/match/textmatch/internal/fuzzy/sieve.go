@@ -19,7 +19,8 @@ func (p *Pattern) makeSieve() {
 	for i := range head {
 		head[i] = byte(min(p.chars[i], utf8.RuneSelf)) // the others match no ASCII
 	}
-	p.sieve, p.sievesAll = kernel.NewSieve(head, p.k, p.hamming, p.fold), len(head) == len(p.chars)
+	p.sieve = kernel.NewSieve(head, p.k, p.hamming, p.fold)
+	p.sievesAll = len(head) == len(p.chars)
 }
 
 // Sieved reports whether First is fast on the kind of text that p is meant for.

@@ -39,7 +39,8 @@ func (k *Buckets) allow(bucket, j int, b byte) {
 // for each of them. The bits are 0 if there is none. A key may run past to.
 func (k *Buckets) Index(text []byte, from, to int) (int, uint8) {
 	for last := min(to, len(text)-block-KeyLen); vectors && from < last; from++ {
-		if from = k.skip(text, from, last); from >= to {
+		from = k.skip(text, from, last)
+		if from >= to {
 			return to, 0
 		}
 		if from >= last {

@@ -25,7 +25,10 @@ func zeroBytes(x uint64) uint64 { return ^(x&^highBits + ^uint64(highBits) | x) 
 
 // A byteTest passes the bytes b with b|ignored == want. Both are repeated in
 // all the bytes of a word. The assembly knows this layout.
-type byteTest struct{ want, ignored uint64 }
+type byteTest struct {
+	want    uint64
+	ignored uint64
+}
 
 // newByteTest passes b and, with fold, its other ASCII case.
 func newByteTest(b byte, fold bool) byteTest {

@@ -95,7 +95,8 @@ func TestBuckets(t *testing.T) {
 		for want := from; want <= to; want++ {
 			var wantBuckets uint8
 			if want < to {
-				if wantBuckets = passes(want); wantBuckets == 0 {
+				wantBuckets = passes(want)
+				if wantBuckets == 0 {
 					continue
 				}
 			}
@@ -142,7 +143,8 @@ func startsWith(text, pattern []byte, k int, hamming, fold bool) bool {
 		column[0]++
 		for i, c := range pattern {
 			if !same(b, c, fold) {
-				if diagonal++; i == j {
+				diagonal++
+				if i == j {
 					mismatches++
 				}
 			}

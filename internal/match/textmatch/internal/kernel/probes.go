@@ -28,7 +28,8 @@ func NewProbes(key []byte, offsets [NumProbes]int, fold bool) *Probes {
 func (p *Probes) Index(text []byte, from, to int) int {
 	to = min(to, len(text)-p.reach)
 	if last := min(to, len(text)-p.reach-block+1); vectors && from < last {
-		if from = p.skip(text, from, last); from < last {
+		from = p.skip(text, from, last)
+		if from < last {
 			return from
 		}
 	}

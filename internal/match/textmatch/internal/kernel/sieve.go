@@ -78,7 +78,8 @@ func (s *Sieve) skipPortable(text []byte, from, last int) (at int, starts, high 
 		for i := 0; i < block; i += 8 {
 			high |= gather(word(window[:], i)&highBits) << i
 		}
-		if starts = s.starts(window); starts|high != 0 {
+		starts = s.starts(window)
+		if starts|high != 0 {
 			break
 		}
 	}
@@ -99,7 +100,8 @@ func (s *Sieve) starts(window *[block]byte) uint64 {
 		var byError uint64 // what one more error makes of the state below
 		for d, old := range state {
 			state[d] = old>>1&equal | byError
-			if byError = old >> 1; !s.hamming {
+			byError = old >> 1
+			if !s.hamming {
 				byError |= old | state[d]>>1
 			}
 		}

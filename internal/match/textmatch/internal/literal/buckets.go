@@ -17,7 +17,10 @@ type bucketTier struct {
 	members [kernel.NumBuckets][]member
 }
 
-type member struct{ id, anchor uint32 }
+type member struct {
+	id     uint32
+	anchor uint32
+}
 
 func newBucketTier(s *Set, ids []uint32) *bucketTier {
 	members := make([]member, len(ids))
@@ -62,7 +65,8 @@ func rarestKey(literal []byte, keyLen int) (anchor int) {
 	best := 0
 	for i := 0; i+keyLen <= len(literal); i++ {
 		if r := Rarity(literal[i : i+keyLen]); r > best && chars.IsBoundary(literal, i) {
-			anchor, best = i, r
+			anchor = i
+			best = r
 		}
 	}
 	return anchor

@@ -16,7 +16,8 @@ func foldedEnd(text []byte, i int, want []byte) int {
 			if chars.Lower(b) != want[j] {
 				return -1
 			}
-			i, j = i+1, j+1
+			i = i + 1
+			j = j + 1
 			continue
 		}
 		c, size := chars.First(text[i:])
@@ -24,7 +25,8 @@ func foldedEnd(text []byte, i int, want []byte) int {
 		if c != w && chars.Fold(c) != w {
 			return -1
 		}
-		i, j = i+size, j+wantSize
+		i = i + size
+		j = j + wantSize
 	}
 	return i
 }
@@ -39,7 +41,8 @@ func foldedStart(text []byte, i int, want []byte) int {
 			if chars.Lower(b) != want[j-1] {
 				return -1
 			}
-			i, j = i-1, j-1
+			i = i - 1
+			j = j - 1
 			continue
 		}
 		c, size := chars.Last(text[:i])
@@ -47,7 +50,8 @@ func foldedStart(text []byte, i int, want []byte) int {
 		if c != w && chars.Fold(c) != w {
 			return -1
 		}
-		i, j = i-size, j-wantSize
+		i = i - size
+		j = j - wantSize
 	}
 	return i
 }
@@ -113,7 +117,8 @@ func (s *Set) Pieces(limit int) (pieces [][]byte, ok bool) {
 		if s.fold {
 			literal = fewSpellings(literal)
 		}
-		if sp.spell(nil, literal); len(pieces) > limit {
+		sp.spell(nil, literal)
+		if len(pieces) > limit {
 			return nil, false
 		}
 	}
@@ -131,10 +136,12 @@ func fewSpellings(literal []byte) (best []byte) {
 	}
 	for start, end, spellings := 0, 0, 1; end < len(literal); {
 		n, size := cases(literal[end:])
-		spellings, end = spellings*n, end+size
+		spellings = spellings * n
+		end = end + size
 		for spellings > maxSpellings {
 			n, size = cases(literal[start:])
-			spellings, start = spellings/n, start+size
+			spellings = spellings / n
+			start = start + size
 		}
 		if end-start > len(best) {
 			best = literal[start:end]

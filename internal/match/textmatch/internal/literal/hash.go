@@ -23,8 +23,9 @@ type hashTier struct {
 }
 
 type entry struct {
-	hash, id uint32
-	place    uint32 // anchor*kernel.MaxStride + the key's offset from the anchor
+	hash  uint32
+	id    uint32
+	place uint32 // anchor*kernel.MaxStride + the key's offset from the anchor
 }
 
 // maxStridedKeys bounds what a stride may add to the size of the table.
@@ -111,7 +112,8 @@ func (t *hashTier) listEntries(ids []uint32, span int) []entry {
 			n, oldest := int(*count(id, i)), &recent[i&(t.stride-1)]
 			shared, *oldest = shared+n-*oldest, n
 			if start := i - t.stride + 1; start >= 0 && shared < least && chars.IsBoundary(literal, start) {
-				anchor, least = uint32(start), shared
+				anchor = uint32(start)
+				least = shared
 			}
 		}
 		first := len(entries)

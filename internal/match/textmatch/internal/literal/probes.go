@@ -37,7 +37,8 @@ func plainStretch(literal []byte) (start, end int) {
 		if other := chars.NextCase(c); other != c && max(c, other) >= utf8.RuneSelf {
 			from = i
 		} else if i-from > end-start {
-			start, end = from, i
+			start = from
+			end = i
 		}
 	}
 	return start, end
@@ -52,7 +53,8 @@ func probeOffsets(key []byte) (offsets [kernel.NumProbes]int) {
 		for i, b := range key {
 			worth, gap := byteRarity(b), farApart
 			for _, taken := range offsets[:n] {
-				if gap = min(gap, max(i-taken, taken-i)); key[taken] == b {
+				gap = min(gap, max(i-taken, taken-i))
+				if key[taken] == b {
 					worth = 1
 				}
 			}

@@ -161,7 +161,8 @@ func (s *Set) Find(text []byte, from, to int, accept Accept) int {
 		end, found := min(from+size, to), -1
 		for _, t := range s.tiers {
 			if at := t.find(text, from, end, accept); at >= 0 {
-				end, found = at, at
+				end = at
+				found = at
 			}
 		}
 		if found >= 0 {

@@ -54,10 +54,11 @@ type dfa struct {
 	size    int
 	flushes int
 
-	visited      []uint32 // by instruction: the last visit that reached it
-	visit        uint32
-	stack, ready []uint32
-	key          []byte
+	visited []uint32 // by instruction: the last visit that reached it
+	visit   uint32
+	stack   []uint32
+	ready   []uint32
+	key     []byte
 }
 
 func newDFA(p *Program, prog *syntax.Prog, m mode, budget int) *dfa {
@@ -81,7 +82,9 @@ func (d *dfa) ended(s state) bool { return d.table[s+d.width-1] != 0 }
 
 func (d *dfa) flush() {
 	d.flushes++
-	d.table, d.keys, d.size = d.table[:0], d.keys[:0], 0
+	d.table = d.table[:0]
+	d.keys = d.keys[:0]
+	d.size = 0
 	clear(d.states)
 	for range startRow + 1 {
 		d.addRow(string([]byte{byte(afterNothing), 0}))
@@ -195,7 +198,8 @@ func (d *dfa) follow(key string, column int) state {
 // a character, where the assertions in flags hold. It leaves those that read
 // one in d.ready, and reports whether a match was reached.
 func (d *dfa) closure(flags syntax.EmptyOp) (matches bool) {
-	if d.visit++; d.visit == 0 {
+	d.visit++
+	if d.visit == 0 {
 		clear(d.visited)
 		d.visit++
 	}

@@ -15,7 +15,8 @@ func TestAnswersSurviveFlushes(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	text := make([]byte, 20<<10)
 	for i := range text {
-		if text[i] = "ab"[r.IntN(2)]; r.IntN(100) == 0 {
+		text[i] = "ab"[r.IntN(2)]
+		if r.IntN(100) == 0 {
 			text[i] = "c\n"[r.IntN(2)]
 		}
 	}

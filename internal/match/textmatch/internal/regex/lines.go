@@ -11,9 +11,10 @@ type Runner struct {
 	lines *dfa
 
 	// For Spans; made when first needed.
-	starts, ends *dfa
-	isStart      []uint64
-	failed       map[checkpoint]bool
+	starts  *dfa
+	ends    *dfa
+	isStart []uint64
+	failed  map[checkpoint]bool
 }
 
 // NewRunner returns a Runner whose tables each take about budget bytes at most.
@@ -70,7 +71,8 @@ func (d *dfa) run(text []byte, i int, s state) (int, state) {
 			return len(text), s
 		}
 		column, size := d.alphabet.at(text, i)
-		switch s = d.next(s, column); s {
+		s = d.next(s, column)
+		switch s {
 		case d.row(matchedRow), d.row(countedRow):
 			return i, s
 		case d.row(deadRow):
@@ -177,7 +179,8 @@ func (d *dfa) countTogether(lanes *[4]lane) (n int) {
 				return n
 			}
 			column, size := d.alphabet.at(l.text, l.at)
-			l.s, l.at = d.next(l.s, column), l.at+size
+			l.s = d.next(l.s, column)
+			l.at = l.at + size
 			if column == endColumn && l.s == d.row(countedRow) {
 				n++
 			}
@@ -189,7 +192,10 @@ func (d *dfa) countTogether(lanes *[4]lane) (n int) {
 func (d *dfa) countKnown(lanes *[4]lane) int {
 	t0, t1, t2, t3 := lanes[0].text[lanes[0].at:], lanes[1].text[lanes[1].at:], lanes[2].text[lanes[2].at:], lanes[3].text[lanes[3].at:]
 	steps := min(len(t0), len(t1), len(t2), len(t3))
-	t0, t1, t2, t3 = t0[:steps], t1[:steps], t2[:steps], t3[:steps]
+	t0 = t0[:steps]
+	t1 = t1[:steps]
+	t2 = t2[:steps]
+	t3 = t3[:steps]
 	s0, s1, s2, s3 := lanes[0].s, lanes[1].s, lanes[2].s, lanes[3].s
 	table, columns, counted := d.table, &d.alphabet.bytes, d.row(countedRow)
 	i, n := 0, 0
@@ -199,11 +205,15 @@ func (d *dfa) countKnown(lanes *[4]lane) int {
 		if n0 == unknownRow || n1 == unknownRow || n2 == unknownRow || n3 == unknownRow {
 			break
 		}
-		s0, s1, s2, s3 = n0, n1, n2, n3
+		s0 = n0
+		s1 = n1
+		s2 = n2
+		s3 = n3
 		n += one(s0 == counted) + one(s1 == counted) + one(s2 == counted) + one(s3 == counted)
 	}
 	for j, s := range [...]state{s0, s1, s2, s3} {
-		lanes[j].s, lanes[j].at = s, lanes[j].at+i
+		lanes[j].s = s
+		lanes[j].at = lanes[j].at + i
 	}
 	return n
 }

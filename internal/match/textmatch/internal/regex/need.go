@@ -49,10 +49,13 @@ func (n *Need) Cover() (literals []string, rate float64) {
 		rate = math.Inf(1)
 	}
 	for _, p := range n.parts {
-		if l, r := p.Cover(); !n.all {
-			literals, rate = append(literals, l...), rate+r
+		l, r := p.Cover()
+		if !n.all {
+			literals = append(literals, l...)
+			rate = rate + r
 		} else if r < rate {
-			literals, rate = l, r
+			literals = l
+			rate = r
 		}
 	}
 	return literals, rate
@@ -226,8 +229,10 @@ func (c *chain) add(re *syntax.Regexp) {
 		}
 	case syntax.OpPlus: // ab+c holds both ab and bc
 		f := c.visit(re.Sub[0])
-		if c.extend(f); f.listed {
-			c.needs, c.run = append(c.needs, c.run.required()), f
+		c.extend(f)
+		if f.listed {
+			c.needs = append(c.needs, c.run.required())
+			c.run = f
 		}
 	default:
 		c.extend(c.visit(re))
@@ -240,7 +245,8 @@ func (c *chain) extend(f facts) {
 	} else if joined, ok := product(c.run.strings, f.strings); ok {
 		c.run = list(joined...)
 	} else {
-		c.needs, c.run = append(c.needs, c.run.required()), f
+		c.needs = append(c.needs, c.run.required())
+		c.run = f
 	}
 }
 
@@ -251,7 +257,8 @@ func product(left, right []string) (joined []string, ok bool) {
 	size := 0
 	for _, l := range left {
 		for _, r := range right {
-			if size += len(l) + len(r); size > maxProductBytes {
+			size += len(l) + len(r)
+			if size > maxProductBytes {
 				return nil, false
 			}
 			joined = append(joined, l+r)

@@ -81,14 +81,16 @@ func (a *alphabet) build(prog *syntax.Prog, splitWords bool) {
 	}
 
 	a.split = splitWords
-	a.samples, a.words = []rune{slowColumn: 0, endColumn: -1}, make([]bool, firstColumn)
+	a.samples = []rune{slowColumn: 0, endColumn: -1}
+	a.words = make([]bool, firstColumn)
 	columnOf := make(map[int]int)
 	for j, c := range a.starts {
 		if columnOf[classes[j]] == 0 {
 			columnOf[classes[j]] = len(a.samples)
 			a.samples, a.words = append(a.samples, c), append(a.words, syntax.IsWordChar(c))
 			if a.split && c >= utf8.RuneSelf {
-				a.samples, a.words = append(a.samples, c), append(a.words, true)
+				a.samples = append(a.samples, c)
+				a.words = append(a.words, true)
 			}
 		}
 		a.columns = append(a.columns, columnOf[classes[j]])

@@ -11,7 +11,8 @@ import (
 // those the longest, then on from its end, leaving out empty ones. One pass of
 // the reversed program marks where matches start.
 func (r *Runner) Spans(dst []chars.Span, line []byte) []chars.Span {
-	if d := r.lines; r.starts == nil {
+	d := r.lines
+	if r.starts == nil {
 		r.starts = newDFA(d.Program, d.backward(), endsMode, d.budget)
 		r.ends = newDFA(d.Program, d.forward, anchoredMode, d.budget)
 	}
@@ -22,7 +23,8 @@ func (r *Runner) Spans(dst []chars.Span, line []byte) []chars.Span {
 	for w, word := range r.isStart {
 		for ; word != 0; word &= word - 1 {
 			if start := 64*w + bits.TrailingZeros64(word); start >= from {
-				if from = r.longest(line, start); from > start {
+				from = r.longest(line, start)
+				if from > start {
 					dst = append(dst, chars.Span{Start: start, End: from})
 				}
 			}
@@ -36,7 +38,8 @@ func (r *Runner) markStarts(line []byte) {
 	r.isStart = append(r.isStart[:0], make([]uint64, len(line)/64+1)...)
 	for i, s := len(line), d.row(startRow); i >= 0 && s != d.row(deadRow); {
 		column, size := d.alphabet.before(line, i)
-		if s = d.next(s, column); d.ended(s) {
+		s = d.next(s, column)
+		if d.ended(s) {
 			r.isStart[i/64] |= 1 << (i % 64)
 		}
 		i -= size
@@ -61,8 +64,9 @@ func (a *alphabet) before(line []byte, i int) (column, size int) {
 const checkpointGap = 256
 
 type checkpoint struct {
-	at, flushes int
-	s           state
+	at      int
+	flushes int
+	s       state
 }
 
 // longest returns the end of the longest match from start, where there is one.
@@ -73,12 +77,14 @@ func (r *Runner) longest(line []byte, start int) (end int) {
 	end = start
 	for i := start; i < len(line); {
 		c, size := utf8.DecodeRune(line[i:])
-		if s = d.next(s, d.alphabet.column(c)); s == d.row(deadRow) {
+		s = d.next(s, d.alphabet.column(c))
+		if s == d.row(deadRow) {
 			return end
 		} else if d.ended(s) {
 			end = i
 		}
-		if i += size; i%checkpointGap < size && i-end > checkpointGap {
+		i += size
+		if i%checkpointGap < size && i-end > checkpointGap {
 			here := checkpoint{i, d.flushes, s}
 			if r.failed[here] {
 				return end
