@@ -68,11 +68,12 @@ const (
 	TSV   Format = "tsv"
 	JSONL Format = "jsonl"
 	BED   Format = "bed"
+	FASTA Format = "fasta" // for the products of assays only
 )
 
 // UnmarshalText accepts the name of a format.
 func (f *Format) UnmarshalText(text []byte) error {
-	return choose(f, "format", text, TSV, JSONL, BED)
+	return choose(f, "format", text, TSV, JSONL, BED, FASTA)
 }
 
 // choose sets *v to text, if that is empty or one of the choices.

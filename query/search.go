@@ -53,6 +53,9 @@ func (s Search) Validate() error {
 	if s.Summary && s.Missing {
 		return errors.New("--summary and --missing are two different tables: ask for one")
 	}
+	if s.Format == FASTA {
+		return errFASTA
+	}
 	return errors.Join(s.Engine.UnmarshalText([]byte(s.Engine)), s.Format.UnmarshalText([]byte(s.Format)),
 		s.Strand.UnmarshalText([]byte(s.Strand)))
 }

@@ -48,6 +48,8 @@ func (w Windows) Validate() error {
 		return fmt.Errorf("-k %d: the number of errors cannot be negative", w.K)
 	case w.List && w.PerRecord:
 		return errors.New("--list and --per-record are two different tables: ask for one")
+	case w.Format == FASTA:
+		return errFASTA
 	case w.Format == BED && (events || !w.List):
 		return errors.New("--format bed is for --list on sequences")
 	case events && w.TimeFormat != "" && w.Within == nil:
