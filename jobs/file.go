@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -38,27 +40,7 @@ type Query struct {
 	PatternFiles []string // add to Search.Patterns
 	Windows      *query.Windows
 	Alert        Alert
-}
-
-// An Alert says what, in the data that is new in a run, needs attention.
-type Alert string
-
-// The alerts. The empty Alert never fires.
-const (
-	// Found fires if the query finds something.
-	Found Alert = "found"
-	// Missing fires if a search of sequences leaves some pattern without a hit in
-	// some record, or if any other query finds nothing.
-	Missing Alert = "missing"
-)
-
-// UnmarshalText accepts "found", "missing" or nothing.
-func (a *Alert) UnmarshalText(text []byte) error {
-	if v := Alert(text); v != "" && v != Found && v != Missing {
-		return fmt.Errorf("unknown alert %q: choose from found, missing", text)
-	}
-	*a = Alert(text)
-	return nil
+	Alerts       []Alert // add to Alert: the query needs attention if any of them fires
 }
 
 func (f *File) validate() error {
@@ -81,7 +63,7 @@ func (f *File) validate() error {
 func (q *Query) validate(earlier []Query) error {
 	const maxNameLen = 200
 	unfit := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_. +", r)
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.IsMark(r) && !strings.ContainsRune("-_. +", r)
 	}
 	var err error
 	switch {
@@ -89,7 +71,7 @@ func (q *Query) validate(earlier []Query) error {
 		return errors.New("a query has no name")
 	case strings.ContainsFunc(q.Name, unfit) || q.Name[0] == '.' || strings.HasSuffix(strings.ToLower(q.Name), ".new") || len(q.Name) > maxNameLen:
 		err = errors.New(`the name is that of a file: use letters, digits, blanks and "-_.+", with no "." first and no ".new" last`)
-	case slices.ContainsFunc(earlier, func(e Query) bool { return strings.EqualFold(e.Name, q.Name) }):
+	case slices.ContainsFunc(earlier, func(e Query) bool { return sameFileName(e.Name, q.Name) }):
 		err = errors.New("an earlier query has that name")
 	case (q.Search == nil) == (q.Windows == nil):
 		err = errors.New("give either search or windows")
@@ -101,9 +83,15 @@ func (q *Query) validate(earlier []Query) error {
 		err = q.Search.Validate()
 	}
 	if err == nil {
-		err = q.Alert.UnmarshalText([]byte(q.Alert))
+		err = q.validateAlerts()
 	}
 	return q.named(err)
+}
+
+// sameFileName reports whether some file system takes two names for one: those of
+// macOS tell apart neither cases nor the two spellings of an accented letter.
+func sameFileName(a, b string) bool {
+	return strings.EqualFold(norm.NFD.String(a), norm.NFD.String(b))
 }
 
 // named puts the query's name in front of an error; nil stays nil.

@@ -92,7 +92,7 @@ func (f *File) readQuery(n *yaml.Node) error {
 	var q Query
 	err := yamlkeys.Keys{
 		"name":   yamlkeys.Value(&q.Name),
-		"alert":  yamlkeys.Value(&q.Alert),
+		"alert":  q.readAlerts,
 		"search": q.readSearch,
 		"windows": func(n *yaml.Node) error {
 			q.Windows = new(query.Windows)
@@ -106,6 +106,19 @@ func (f *File) readQuery(n *yaml.Node) error {
 	}
 	f.Queries = append(f.Queries, q)
 	return yamlkeys.At(n, err)
+}
+
+// readAlerts reads one alert, or a list of them.
+func (q *Query) readAlerts(n *yaml.Node) error {
+	if n.Kind != yaml.SequenceNode {
+		return yamlkeys.Value(&q.Alert)(n)
+	}
+	return yamlkeys.Each(yamlkeys.Text(func(text string) error {
+		var a Alert
+		err := a.UnmarshalText([]byte(text))
+		q.Alerts = append(q.Alerts, a)
+		return err
+	}))(n)
 }
 
 func (q *Query) readSearch(n *yaml.Node) error {

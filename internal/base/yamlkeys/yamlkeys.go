@@ -128,11 +128,14 @@ func reader(pointer reflect.Value) Reader {
 		return Strings(list)
 	}
 	return func(n *yaml.Node) error {
-		err := n.Decode(pointer.Interface())
 		t := pointer.Type().Elem()
 		if t.Kind() == reflect.Pointer {
 			t = t.Elem()
 		}
+		if t.Kind() != reflect.String {
+			n = unquoted(n)
+		}
+		err := n.Decode(pointer.Interface())
 		// The library would drop the fraction of a number.
 		if _, mistyped := errors.AsType[*yaml.TypeError](err); !mistyped && (n.Tag != "!!float" || t.Kind() == reflect.String) {
 			return err
@@ -147,6 +150,17 @@ func reader(pointer reflect.Value) Reader {
 		}
 		return errors.New("expected a whole number")
 	}
+}
+
+// unquoted returns a number or a truth value in quotes as if it had none, since
+// templates often quote all that they fill in. Any other node stays as it is.
+func unquoted(n *yaml.Node) *yaml.Node {
+	bare := &yaml.Node{Kind: yaml.ScalarNode, Value: n.Value, Line: n.Line}
+	bare.Tag = bare.ShortTag()
+	if n.Kind != yaml.ScalarNode || bare.Tag != "!!int" && bare.Tag != "!!bool" {
+		return n
+	}
+	return bare
 }
 
 // Fields returns a key for each field of the struct *v that has a yaml tag.

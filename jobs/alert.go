@@ -1,0 +1,70 @@
+package jobs
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// An Alert says what, in the data that is new in a run, needs attention.
+type Alert string
+
+// The alerts. The empty Alert never fires.
+const (
+	// Found fires if the query finds something.
+	Found Alert = "found"
+	// Missing fires if a search of sequences leaves some pattern without a hit in
+	// some record, or if any other query finds nothing.
+	Missing Alert = "missing"
+	// Stale fires if the run has no new data.
+	Stale Alert = "stale"
+)
+
+func knownAlerts() []Alert { return []Alert{Found, Missing, Stale} }
+
+// UnmarshalText accepts the name of an alert, or nothing.
+func (a *Alert) UnmarshalText(text []byte) error {
+	if len(text) > 0 && !slices.Contains(knownAlerts(), Alert(text)) {
+		return fmt.Errorf("unknown alert %q: choose from %s", text, listAlerts(knownAlerts()))
+	}
+	*a = Alert(text)
+	return nil
+}
+
+func listAlerts(alerts []Alert) string {
+	names := make([]string, len(alerts))
+	for i, a := range alerts {
+		names[i] = string(a)
+	}
+	return strings.Join(names, ", ")
+}
+
+// alerts returns each of the query's alerts once.
+func (q *Query) alerts() (list []Alert) {
+	for _, a := range append([]Alert{q.Alert}, q.Alerts...) {
+		if a != "" && !slices.Contains(list, a) {
+			list = append(list, a)
+		}
+	}
+	return list
+}
+
+func (q *Query) validateAlerts() error {
+	for _, a := range q.alerts() {
+		if err := a.UnmarshalText([]byte(a)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fired returns the query's alerts that fire. Stale depends on newData alone. Any
+// other needs new data, and holds says whether that data is as the alert fears.
+func (q *Query) fired(newData bool, holds func(Alert) bool) []Alert {
+	return slices.DeleteFunc(q.alerts(), func(a Alert) bool {
+		if a == Stale {
+			return newData
+		}
+		return !newData || !holds(a)
+	})
+}
