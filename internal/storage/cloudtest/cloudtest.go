@@ -11,6 +11,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/fsouza/fake-gcs-server/fakestorage"
@@ -31,7 +32,9 @@ type Cloud struct {
 	Storage *fakestorage.Server
 
 	env      []string
-	withheld sync.Map // Fact to true
+	withheld sync.Map     // Fact to true
+	latency  atomic.Int64 // a time.Duration
+	meter    meter
 
 	mu    sync.Mutex
 	rules []*Rule

@@ -59,6 +59,9 @@ func (c *Cloud) faultFor(r *http.Request) Fault {
 }
 
 func (c *Cloud) serveStorage(w http.ResponseWriter, r *http.Request) {
+	c.meter.arrive()
+	defer c.meter.leave()
+	c.delay(r.Context())
 	c.faultFor(r)(w, r, c.Storage.HTTPHandler())
 }
 
