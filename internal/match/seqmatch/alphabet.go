@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"iter"
 	"math/bits"
-	"slices"
 	"unicode/utf8"
+
+	"github.com/lzscan/lzscan/internal/base/iupac"
 )
 
 // An alphabet says which text symbols each pattern letter matches.
@@ -17,26 +18,20 @@ type alphabet struct {
 	letter  string      // what a pattern letter has to be, for errors
 }
 
-const (
-	baseA = 2 << iota
-	baseC
-	baseG
-	baseT
-)
-
 var dna = alphabet{
 	symbols: "ACGT",
 	class:   [256]uint8{'A': 1, 'C': 2, 'G': 3, 'T': 4},
-	set: [256]uint32{
-		'A': baseA, 'C': baseC, 'G': baseG, 'T': baseT,
-		'R': baseA | baseG, 'Y': baseC | baseT, 'S': baseC | baseG,
-		'W': baseA | baseT, 'K': baseG | baseT, 'M': baseA | baseC,
-		'B': baseC | baseG | baseT, 'D': baseA | baseG | baseT,
-		'H': baseA | baseC | baseT, 'V': baseA | baseC | baseG,
-		'N': baseA | baseC | baseG | baseT,
-	},
-	u:      'T',
-	letter: "a base or an IUPAC code",
+	set:     codeSets(),
+	u:       'T',
+	letter:  "a base or an IUPAC code",
+}
+
+// codeSets moves each code's bases up by a bit, since class 0 matches nothing.
+func codeSets() (sets [256]uint32) {
+	for _, code := range []byte(iupac.Codes) {
+		sets[code] = uint32(iupac.Bases(code)) << 1
+	}
+	return sets
 }
 
 var protein = alphabet{
@@ -107,26 +102,11 @@ func (a *alphabet) weight(letter byte) int {
 
 var weights = [...]int{1: literalWeight, 2: 5, 3: 2, 4: 0}
 
-// complement is zero for the symbols that are their own.
-var complement = [256]byte{
-	'A': 'T', 'C': 'G', 'G': 'C', 'T': 'A', 'R': 'Y', 'Y': 'R',
-	'K': 'M', 'M': 'K', 'B': 'V', 'V': 'B', 'D': 'H', 'H': 'D',
-}
-
 // AppendMatched appends the text of a hit as it reads in the pattern's
 // direction: its reverse complement, if the hit is on the minus strand.
 func AppendMatched(dst, text []byte, minus bool) []byte {
 	if !minus {
 		return append(dst, text...)
 	}
-	at := len(dst)
-	dst = slices.Grow(dst, len(text))[:at+len(text)]
-	out := dst[at:]
-	for i, c := range text {
-		if other := complement[c]; other != 0 {
-			c = other
-		}
-		out[len(out)-1-i] = c
-	}
-	return dst
+	return iupac.AppendReverseComplement(dst, text)
 }

@@ -15,6 +15,8 @@ import (
 	"math"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/lzscan/lzscan/internal/base/iupac"
 )
 
 // MaxPattern is the longest pattern, in symbols.
@@ -31,13 +33,6 @@ const (
 	// Protein is compared letter by letter. In the text, '\n' ends a record.
 	Protein
 )
-
-// iupac lists the bases that each code stands for.
-var iupac = [...]string{
-	'A': "A", 'C': "C", 'G': "G", 'T': "T", 'U': "T",
-	'R': "AG", 'Y': "CT", 'S': "CG", 'W': "AT", 'K': "GT", 'M': "AC",
-	'B': "CGT", 'D': "AGT", 'H': "ACT", 'V': "ACG", 'N': "ACGT",
-}
 
 // A Pattern is a compiled pattern and window width. It is safe to share.
 type Pattern struct {
@@ -105,8 +100,8 @@ func (a Alphabet) class(c byte) (string, error) {
 		}
 		return "", errors.New("is not an amino acid")
 	}
-	if int(c) < len(iupac) && iupac[c] != "" {
-		return iupac[c], nil
+	if bases := iupac.Bases(c); bases != 0 {
+		return bases.String(), nil
 	}
 	return "", errors.New("is not an IUPAC nucleotide code")
 }
