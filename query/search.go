@@ -3,6 +3,7 @@ package query
 import (
 	"errors"
 	"fmt"
+	"time"
 )
 
 // A Search asks where patterns occur, in sequences or in text.
@@ -14,6 +15,8 @@ type Search struct {
 	Format   Format    `yaml:"format"`
 	Count    bool      `yaml:"count"` // print the number of rows or lines
 	Quiet    bool      `yaml:"quiet"` // print nothing, and stop at the first hit
+	// FilesWithoutMatch prints only the sources that have no hit.
+	FilesWithoutMatch bool `yaml:"files-without-match" json:",omitzero"`
 
 	// For sequences only.
 	Strand  Strand `yaml:"strand"`
@@ -38,6 +41,24 @@ type Search struct {
 	Before   *int `yaml:"before-context"`
 	Context  *int `yaml:"context"` // for whichever of After and Before is nil
 	MaxCount *int `yaml:"max-count"`
+
+	ByteOffset bool   `yaml:"byte-offset" json:",omitzero"` // print where in its source each line or match begins
+	Null       bool   `yaml:"null" json:",omitzero"`        // a NUL follows each source's name
+	Label      string `yaml:"-" json:",omitzero"`           // the name to print for standard input
+
+	// Indicators says that Patterns are addresses, CIDR ranges, domains, URLs and
+	// hashes, each of which matches as a whole token. Summary then serves text too.
+	Indicators bool `yaml:"-" json:",omitzero"`
+
+	// For text only: the times of lines.
+	Since      Time          `yaml:"since" json:",omitzero"`       // keep the lines from this time on
+	Until      Time          `yaml:"until" json:",omitzero"`       // keep the lines before this time
+	Histogram  time.Duration `yaml:"histogram" json:",omitzero"`   // print the number of lines in each such interval
+	TimeFormat string        `yaml:"time-format" json:",omitzero"` // as in [Windows]
+	TimeField  string        `yaml:"time-field" json:",omitzero"`  // as in [Windows]
+	TimeZone   string        `yaml:"time-zone" json:",omitzero"`   // as in [Windows]
+	// Now is what ages count back from. If it is zero, that is the start of the search.
+	Now time.Time `yaml:"-" json:"-"`
 }
 
 // Validate checks what can be checked without knowing the kind of the data.
@@ -56,6 +77,9 @@ func (s Search) Validate() error {
 	if s.Format == FASTA {
 		return errFASTA
 	}
-	return errors.Join(s.Engine.UnmarshalText([]byte(s.Engine)), s.Format.UnmarshalText([]byte(s.Format)),
+	if s.Histogram < 0 {
+		return fmt.Errorf("--histogram %v: an interval cannot be negative", s.Histogram)
+	}
+	return errors.Join(validateTimes(s.Since, s.Until), s.Engine.UnmarshalText([]byte(s.Engine)), s.Format.UnmarshalText([]byte(s.Format)),
 		s.Strand.UnmarshalText([]byte(s.Strand)))
 }

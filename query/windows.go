@@ -27,6 +27,14 @@ type Windows struct {
 	Hamming    bool           `yaml:"hamming"`     // errors are substitutions only
 	IgnoreCase bool           `yaml:"ignore-case"`
 	Regexp     bool           `yaml:"extended-regexp"` // events are RE2
+
+	Since     Time   `yaml:"since" json:",omitzero"`      // only lines from this time on hold events
+	Until     Time   `yaml:"until" json:",omitzero"`      // only lines before this time do
+	TimeField string `yaml:"time-field" json:",omitzero"` // the key, in JSON or key=value, whose value is a line's time
+	TimeZone  string `yaml:"time-zone" json:",omitzero"`  // of times that state none: "Europe/Berlin" or "+02:00"; empty is UTC
+	Join      bool   `yaml:"join" json:",omitzero"`       // the sources are one stream, in the order of their first times
+	// Now is what ages count back from. If it is zero, that is the start of the count.
+	Now time.Time `yaml:"-" json:"-"`
 }
 
 // Bounded reports whether w limits a window's size or duration.
@@ -35,6 +43,8 @@ func (w Windows) Bounded() bool { return w.Window > 0 || w.Within != nil }
 // Validate checks what can be checked without knowing the kind of the data.
 func (w Windows) Validate() error {
 	events := len(w.Events) > 0
+	usesTimes := w.Within != nil || w.Since != "" || w.Until != "" || w.Join
+	describesTimes := w.TimeFormat != "" || w.TimeField != "" || w.TimeZone != ""
 	switch {
 	case !events && w.Pattern == "":
 		return errors.New("nothing to look for: give a pattern, or --event for each line of a sequence")
@@ -52,12 +62,14 @@ func (w Windows) Validate() error {
 		return errFASTA
 	case w.Format == BED && (events || !w.List):
 		return errors.New("--format bed is for --list on sequences")
-	case events && w.TimeFormat != "" && w.Within == nil:
-		return errors.New("--time-format needs --within")
-	case !events && (w.Within != nil || w.By != "" || w.TimeFormat != ""):
-		return errors.New("--within, --by and --time-format are about lines: give the sequence with --event")
+	case w.Join && w.PerRecord:
+		return errors.New("--join makes one stream of the sources, and --per-record answers for each: ask for one")
+	case events && describesTimes && !usesTimes:
+		return errors.New("--time-format, --time-field or --time-zone needs --within, --since, --until or --join")
+	case !events && (usesTimes || describesTimes || w.By != ""):
+		return errors.New("--within, --by, --join and the flags for times are about lines: give the sequence with --event")
 	case !events && (w.K > 0 || w.Hamming || w.Regexp):
 		return errors.New("-k, --hamming and -E apply to --event only")
 	}
-	return errors.Join(w.Engine.UnmarshalText([]byte(w.Engine)), w.Format.UnmarshalText([]byte(w.Format)))
+	return errors.Join(validateTimes(w.Since, w.Until), w.Engine.UnmarshalText([]byte(w.Engine)), w.Format.UnmarshalText([]byte(w.Format)))
 }
