@@ -32,6 +32,9 @@ var layers = [][]string{
 	{"internal/base"},
 }
 
+// isPlain reports whether pkg holds plain values, which every layer may use.
+func isPlain(pkg string) bool { return pkg == "query" || pkg == "result" }
+
 // layerOf returns the layer of the longest folder that holds pkg, or -1.
 func layerOf(pkg string) (layer int) {
 	for ; pkg != "."; pkg = path.Dir(pkg) {
@@ -55,7 +58,7 @@ func TestImportsPointDown(t *testing.T) {
 			return err
 		}
 		own := layerOf(path.Dir(name))
-		if path.Dir(name) == "query" { // plain values, which every layer may use
+		if isPlain(path.Dir(name)) {
 			own = len(layers)
 		} else if own < 0 {
 			t.Errorf("%s is in no layer", name)
@@ -65,7 +68,7 @@ func TestImportsPointDown(t *testing.T) {
 			pkg, ours := strings.CutPrefix(imported, module)
 			checked++
 			switch {
-			case ours && pkg != "query" && layerOf(pkg) < own:
+			case ours && !isPlain(pkg) && layerOf(pkg) < own:
 				t.Errorf("%s imports %s, which is above it", name, pkg)
 			case strings.HasPrefix(imported, beam) && own > layerOf("transforms"):
 				t.Errorf("%s imports Beam", name)

@@ -1,10 +1,16 @@
 // Package search is the contract between a query and the graph that runs it.
 //
+//	segment -> Scan -> frames -> Merger -> rows and totals -> Printer
+//
 // The graph cuts the text into segments. [Query.Scan] turns each segment into
-// frames, in parallel and perhaps on other machines. One [Merger] then gets the
-// frames source by source, in order, joins what crosses the seams, and writes
-// the answer. A frame may be stored and merged again later, so it must depend
-// on nothing but its segment and the query.
+// frames, in parallel and perhaps on other machines. A [Merger] then gets the
+// frames of a range of sources, source by source and in order. It joins what
+// crosses the seams, and puts out the values of package result. What is about
+// all sources it counts in [Totals], which are added up over the ranges.
+//
+// Frames, rows and totals may be stored and used again later. So a frame must
+// depend on nothing but its segment and the query, and the rows of a source on no
+// other source.
 package search
 
 import (
@@ -13,6 +19,7 @@ import (
 	"io"
 
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/result"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -21,8 +28,30 @@ type Query interface {
 	// Scan emits the frames of a segment, extent by extent. It must not keep
 	// the segment, whose buffers are reused.
 	Scan(ctx context.Context, env *Env, seg *Segment, emit Emit) error
-	// NewMerger starts an answer. Writes to out are buffered already.
-	NewMerger(ctx context.Context, out io.Writer, env *Env) Merger
+	// NewMerger starts on a range of sources.
+	NewMerger(ctx context.Context, out Sink, env *Env) Merger
+	// NewTotals returns the totals of no source.
+	NewTotals() Totals
+	// NewPrinter returns a sink that prints the query's rows. Writes to out are
+	// buffered already.
+	NewPrinter(out io.Writer) Printer
+}
+
+// A Sink takes the rows of an answer, in order.
+type Sink interface {
+	// Put must not keep the row, which its caller may fill in anew. It may keep a
+	// copy: what a row's slices hold is never changed.
+	Put(result.Row) error
+}
+
+// Totals are what a query counts over all sources. They are a pointer to a struct
+// whose exported fields travel between machines, coded by encoding/gob.
+type Totals interface {
+	// Add adds other totals of the same query. The order must not matter.
+	Add(Totals)
+	// Conclude is called on the totals of all sources. It puts out the rows that
+	// end the answer, if any, and reports whether anything was found.
+	Conclude(out Sink) (found bool, err error)
 }
 
 // Settings is what a query is compiled for, beside its own options.
@@ -40,6 +69,8 @@ type Settings struct {
 type Env struct {
 	Cores *par.Cores
 	Stats *Stats
+	// Warn takes a warning from a merger. It is nil in a scan.
+	Warn func(message string)
 }
 
 // Emit takes a frame, which the caller must not touch again. extent is the
@@ -51,15 +82,15 @@ type Emit func(extent int, frame []byte) error
 // get it more than once, and at any time before those frames.
 const Shared = -1
 
-// A Merger writes the answer. Its calls are Begin, any Frames and End for each
+// A Merger turns frames into rows. Its calls are Begin, any Frames and End for each
 // source, and then Close.
 type Merger interface {
 	Begin(Source) error
 	Frame(Frame) error
 	// End is also called for a source that a read error cut short.
 	End() error
-	// Close reports whether anything was found.
-	Close() (found bool, err error)
+	// Close returns the totals of the sources that it was given.
+	Close() (Totals, error)
 }
 
 // A Frame is what Scan emitted. The merger may keep Data.

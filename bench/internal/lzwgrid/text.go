@@ -130,7 +130,7 @@ func (t *Text) compile(pattern string, k int, engine query.Engine) (search.Query
 func (t *Text) count(ctx context.Context, q search.Query, segments segmenter) (string, error) {
 	var out strings.Builder
 	env, off := &search.Env{Stats: new(search.Stats)}, int64(0)
-	merger := q.NewMerger(ctx, &out, env)
+	merger := search.Print(ctx, q, &out, env)
 	if err := merger.Begin(search.Source{Name: t.name}); err != nil {
 		return "", err
 	}

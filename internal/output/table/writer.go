@@ -31,9 +31,17 @@ func (w *Writer) Header() error {
 	if !w.due {
 		return nil
 	}
-	w.due = false
-	_, err := io.WriteString(w.out, strings.Join(w.columns, "\t")+"\n")
+	_, err := io.WriteString(w.out, w.TakeHeader())
 	return err
+}
+
+// TakeHeader returns the header, if it is still due, for the caller to write.
+func (w *Writer) TakeHeader() string {
+	if !w.due {
+		return ""
+	}
+	w.due = false
+	return strings.Join(w.columns, "\t") + "\n"
 }
 
 // cell returns the row, ready for the next value.
@@ -51,7 +59,7 @@ func (w *Writer) cell() []byte {
 }
 
 // Int adds a whole number to the row.
-func (w *Writer) Int(v int64) { w.row = strconv.AppendInt(w.cell(), v, 10) }
+func (w *Writer) Int(v int64) { w.row = AppendInt(w.cell(), v) }
 
 // Float adds a finite number to the row.
 func (w *Writer) Float(v float64) { w.row = strconv.AppendFloat(w.cell(), v, 'f', -1, 64) }

@@ -42,7 +42,7 @@ type Merge struct {
 	out     *bufio.Writer
 	flushed time.Time
 	env     search.Env
-	merger  search.Merger
+	merger  *search.Printing
 	outcome Outcome
 	last    string // message
 
@@ -67,7 +67,8 @@ type Merge struct {
 func (j *Job) NewMerge(ctx context.Context, w io.Writer, since int64) *Merge {
 	m := &Merge{job: j, ctx: ctx, since: since, out: bufio.NewWriterSize(w, outputBuffer), flushed: time.Now(),
 		env: search.Env{Cores: j.Cores, Stats: new(search.Stats)}, sources: j.Sources(), at: -1, shareUnit: -1}
-	m.merger = j.query.NewMerger(ctx, m.out, &m.env)
+	m.env.Warn = func(message string) { _ = m.sayInOrder(&m.outcome.Warnings, message) } // out remembers its error
+	m.merger = search.Print(ctx, j.query, m.out, &m.env)
 	for _, fault := range j.Faults {
 		m.say(&m.outcome.Faults, fault)
 	}

@@ -149,7 +149,7 @@ func (l layout) frames(t testing.TB, q search.Query, env *search.Env, sources []
 
 func (l layout) merge(t testing.TB, q search.Query, env *search.Env, sources []source, frames [][]search.Frame) (string, bool, error) {
 	var out strings.Builder
-	m := q.NewMerger(t.Context(), &out, env)
+	m := search.Print(t.Context(), q, &out, env)
 	var err error
 	for i := 0; i < len(sources) && err == nil; i++ {
 		s := search.Source{Name: sources[i].name}

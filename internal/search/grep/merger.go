@@ -4,19 +4,20 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"io"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/result"
 )
 
-// A merger decides which lines are printed, and in what role.
+// A merger decides which lines are put out, and in what role.
 type merger struct {
 	*compiled
-	printer *printer
+	out     search.Sink
+	lineOut lineSink
 	joiner  *linescan.Joiner
-	found   bool
+	totals  totals
 
 	source search.Source
 	open   bool  // between Begin and the end of what matters of the source
@@ -28,8 +29,8 @@ type merger struct {
 }
 
 // NewMerger implements [search.Query].
-func (q *compiled) NewMerger(_ context.Context, out io.Writer, env *search.Env) search.Merger {
-	return &merger{compiled: q, printer: q.newPrinter(out), joiner: q.finder.NewJoiner(env.Stats, q.output.showsText())}
+func (q *compiled) NewMerger(_ context.Context, out search.Sink, env *search.Env) search.Merger {
+	return &merger{compiled: q, out: out, lineOut: q.lineSinkFor(out), joiner: q.finder.NewJoiner(env.Stats, q.output.showsText())}
 }
 
 func (m *merger) Begin(source search.Source) error {
@@ -41,7 +42,7 @@ func (m *merger) Begin(source search.Source) error {
 	m.count = 0
 	m.owed = 0
 	m.joiner.Begin(source)
-	m.printer.begin(source.Name)
+	m.lineOut.begin(source.Name)
 	return nil
 }
 
@@ -66,7 +67,7 @@ func (m *merger) Frame(frame search.Frame) error {
 	case m.sated():
 		return m.finish()
 	}
-	return m.printer.flush()
+	return nil
 }
 
 // sated reports whether the rest of the source cannot change the answer.
@@ -156,7 +157,7 @@ func (m *merger) printBehind() error {
 func (m *merger) print(s *stretch, n int64, selected bool) error {
 	err := m.fetch(s)
 	if err == nil {
-		err = m.printer.lines(s, n, selected)
+		err = m.lineOut.lines(s, n, selected)
 	}
 	s.number = s.number + n
 	s.lines = s.lines - n
@@ -199,17 +200,13 @@ func (m *merger) End() error {
 // finish ends a source, perhaps before its text has.
 func (m *merger) finish() error {
 	m.open = false
-	m.found = m.found || m.count > 0
+	m.totals.Selected += m.count
 	m.joiner.Close()
 	m.behind.clear()
-	switch {
-	case m.output == outNames && m.count > 0:
-		m.printer.name()
-	case m.output == outCount && (!m.source.Old || !m.named):
-		m.printer.count(m.count)
-	}
-	if err := m.printer.flush(); err != nil {
-		return err
+	if m.output == outNames && m.count > 0 || m.output == outCount && (!m.source.Old || !m.named) {
+		if err := m.out.Put(&result.SourceCount{Source: m.source.Name, Count: m.count}); err != nil {
+			return err
+		}
 	}
 	if m.sated() && (m.output == outNothing || !m.several) {
 		return search.ErrDone
@@ -217,8 +214,8 @@ func (m *merger) finish() error {
 	return nil
 }
 
-func (m *merger) Close() (found bool, err error) {
+func (m *merger) Close() (search.Totals, error) {
 	m.joiner.Close()
 	m.behind.clear()
-	return m.found, m.printer.flush()
+	return &m.totals, nil
 }

@@ -9,8 +9,10 @@ import (
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/output/table"
+	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
 	"github.com/lzscan/lzscan/query"
+	"github.com/lzscan/lzscan/result"
 )
 
 // A color is the terminal's escape sequence that starts it. These are GNU grep's.
@@ -54,7 +56,8 @@ type head struct {
 	separator []byte
 }
 
-func (q *compiled) newPrinter(out io.Writer) *printer {
+// NewPrinter implements [search.Query].
+func (q *compiled) NewPrinter(out io.Writer) search.Printer {
 	return &printer{compiled: q, out: out, scanner: q.finder.Matcher().NewScanner()}
 }
 
@@ -83,7 +86,7 @@ func paint[T table.Text](p *printer, dst []byte, c color, text T) []byte {
 
 // Write adds text to the output.
 func (p *printer) Write(text []byte) (int, error) {
-	if len(p.buf)+len(text) > bufferLen && p.flush() == nil && len(text) > bufferLen {
+	if len(p.buf)+len(text) > bufferLen && p.Flush() == nil && len(text) > bufferLen {
 		_, p.err = p.out.Write(text)
 	} else {
 		p.buf = append(p.buf, text...)
@@ -94,12 +97,32 @@ func (p *printer) Write(text []byte) (int, error) {
 // put is Write for a caller that learns of an error later.
 func (p *printer) put(text []byte) { _, _ = p.Write(text) }
 
-func (p *printer) flush() error {
+func (p *printer) Flush() error {
 	if p.err == nil && len(p.buf) > 0 {
 		_, p.err = p.out.Write(p.buf)
 	}
 	p.buf = p.buf[:0]
 	return p.err
+}
+
+func (p *printer) Header() string { return "" }
+
+func (p *printer) Separator() string {
+	if !p.grouped || p.output == outRows {
+		return ""
+	}
+	return string(paint(p, nil, separatorColor, "--")) + "\n"
+}
+
+// Put prints a row about the current source. Lines come through [lineSink] instead.
+func (p *printer) Put(row result.Row) error {
+	count := row.(*result.SourceCount).Count
+	if p.output == outNames {
+		p.name()
+	} else {
+		p.count(count)
+	}
+	return p.Flush()
 }
 
 func (p *printer) name() {

@@ -2,7 +2,6 @@ package seq
 
 import (
 	"context"
-	"io"
 
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/input/fastx"
@@ -19,7 +18,7 @@ type Match struct {
 	End     int64 // in the segment, exclusive
 	Pattern int
 	Minus   bool
-	Matched []byte // in the pattern's direction; it must not be changed
+	Matched string // in the pattern's direction
 }
 
 // NewFinder compiles patterns for both strands, with up to k substitutions.
@@ -44,7 +43,7 @@ func (f *Finder) Find(ctx context.Context, env *search.Env, seg *search.Segment,
 	whole.Extents = []search.Extent{{Len: seg.Len, Open: open}}
 	whole.Records = recordtable.ViewOf(recordtable.Entry{Part: fastx.Part{Records: []fastx.Record{{Len: int(seg.Len)}}, Open: open}})
 
-	out := &output{w: io.Discard}
+	out := &output{totals: f.search.newTotals()}
 	m := &merger{compiled: f.search, ctx: ctx, env: env, out: out, report: matches{out, visit}}
 	if err := m.Begin(search.Source{}); err != nil {
 		return err
@@ -67,7 +66,6 @@ type matches struct {
 func (matches) begin(string) {}
 func (matches) enter(string) {}
 func (matches) leave(bool)   {}
-func (matches) close() bool  { return false }
 
 func (r matches) hit(end int64, v *variant, _ bool) {
 	if r.out.err == nil {

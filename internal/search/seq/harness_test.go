@@ -129,7 +129,7 @@ func (r *run) scan(t testing.TB, old bool, segments ...*search.Segment) *run {
 
 func (r *run) tryMerge(t testing.TB, sources ...search.Source) (text string, found bool, err error) {
 	var out strings.Builder
-	m := r.NewMerger(t.Context(), &out, r.env)
+	m := search.Print(t.Context(), r, &out, r.env)
 	err = func() error {
 		for i, s := range sources {
 			if err := m.Begin(s); err != nil {

@@ -3,13 +3,13 @@ package seq
 import (
 	"context"
 	"fmt"
-	"io"
 	"math"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/match/secondary"
 	"github.com/lzscan/lzscan/internal/match/seqmatch"
 	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/result"
 )
 
 // A report turns hits into the answer. It hears of the records that have hits
@@ -21,25 +21,18 @@ type report interface {
 	// hit reports a row whose last symbol is the record's end-th.
 	hit(end int64, v *variant, old bool)
 	leave(old bool)
-	close() (found bool)
 }
 
-// An output counts the rows of an answer, and keeps the first error in writing them.
+// An output takes the rows and the totals of a merger, and keeps its sink's first error.
 type output struct {
-	w    io.Writer
-	rows int64
+	*totals
+	sink search.Sink
 	err  error
 }
 
-func (o *output) write(p []byte) {
+func (o *output) put(row result.Row) {
 	if o.err == nil {
-		_, o.err = o.w.Write(p)
-	}
-}
-
-func (o *output) keep(err error) {
-	if o.err == nil {
-		o.err = err
+		o.err = o.sink.Put(row)
 	}
 }
 
@@ -68,11 +61,8 @@ type merger struct {
 }
 
 // NewMerger implements [search.Query].
-func (s *compiled) NewMerger(ctx context.Context, out io.Writer, env *search.Env) search.Merger {
-	if s.Quiet {
-		out = io.Discard
-	}
-	m := &merger{compiled: s, ctx: ctx, env: env, out: &output{w: out}}
+func (s *compiled) NewMerger(ctx context.Context, out search.Sink, env *search.Env) search.Merger {
+	m := &merger{compiled: s, ctx: ctx, env: env, out: &output{totals: s.newTotals(), sink: out}}
 	switch s.answer {
 	case answerRows:
 		m.report = newRows(s.Search, m.out)
@@ -121,7 +111,7 @@ func (m *merger) status() error {
 	switch {
 	case m.out.err != nil:
 		return m.out.err
-	case m.Quiet && m.out.rows > 0:
+	case m.Quiet && m.out.Rows > 0:
 		return search.ErrDone
 	}
 	return m.ctx.Err()
@@ -133,10 +123,7 @@ func (m *merger) End() error {
 	return m.out.err
 }
 
-func (m *merger) Close() (bool, error) {
-	found := m.report.close()
-	return found, m.out.err
-}
+func (m *merger) Close() (search.Totals, error) { return m.out.totals, m.out.err }
 
 // enter moves the report to the record that starts at an offset of the source.
 func (m *merger) enter(name string, start int64) {
@@ -187,7 +174,7 @@ func (m *merger) body(r *wire.Reader, old bool) {
 
 	if m.answer == answerCount && hits != nil {
 		if !old {
-			m.out.rows += hits.counted.Rank(hi) - hits.counted.Rank(lo)
+			m.out.Rows += hits.counted.Rank(hi) - hits.counted.Rank(lo)
 		}
 		m.list(hits, lo, hi, 0, old)
 	}

@@ -39,7 +39,7 @@ func (m *merger) head(e edge, old bool) {
 		for _, h := range w.hits {
 			v := &variant{Hit: h}
 			if m.answer == answerRows {
-				v.matched = seqmatch.AppendMatched(nil, text[lo:][h.End-h.Len:h.End], h.Minus)
+				v.matched = string(seqmatch.AppendMatched(nil, text[lo:][h.End-h.Len:h.End], h.Minus))
 			}
 			into := lo + int(h.End) - len(left)
 			m.hit(e.before+int64(into), v, old || into == 0 && m.open && m.old)

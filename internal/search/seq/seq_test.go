@@ -173,9 +173,9 @@ func TestMergeStopsWithItsOutputOrItsContext(t *testing.T) {
 	r.scan(t, false, split([]source{{records: []record{{"r", strings.Repeat("A", 100)}}}}, 1000)...)
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	for want, m := range map[error]search.Merger{
-		io.ErrClosedPipe: r.NewMerger(t.Context(), brokenWriter{}, r.env),
-		context.Canceled: r.NewMerger(cancelled, io.Discard, r.env),
+	for want, m := range map[error]*search.Printing{
+		io.ErrClosedPipe: search.Print(t.Context(), r, brokenWriter{}, r.env),
+		context.Canceled: search.Print(cancelled, r, io.Discard, r.env),
 	} {
 		err := m.Begin(search.Source{})
 		for _, f := range r.frames[0] {

@@ -12,11 +12,7 @@ import (
 // collection has few spellings of each site.
 type variant struct {
 	seqmatch.Hit        // without End
-	matched      []byte // in the pattern's direction
-
-	// The text of its rows before and after the positions, once one is printed.
-	before []byte
-	after  []byte
+	matched      string // in the pattern's direction
 }
 
 // appendVariant appends the coding of a hit's variant, leaving out what the
@@ -40,7 +36,7 @@ func (s *compiled) readVariant(r *wire.Reader) (v variant) {
 	}
 	v.Pattern, v.Minus, v.Distance = int32(r.Int(len(s.Patterns)-1)), r.Bool(), int32(r.Int(s.K))
 	if s.answer == answerRows {
-		v.matched = r.Bytes()
+		v.matched = r.Text()
 		v.Len = int32(len(v.matched))
 	}
 	return v

@@ -1,13 +1,11 @@
 package seq
 
 import (
-	"strconv"
-
-	"github.com/lzscan/lzscan/internal/output/table"
 	"github.com/lzscan/lzscan/query"
+	"github.com/lzscan/lzscan/result"
 )
 
-// count prints the number of rows. The merger adds most of them without listing them.
+// count counts the rows. The merger adds most of them without listing them.
 type count struct{ out *output }
 
 func (count) begin(string) {}
@@ -16,13 +14,8 @@ func (count) leave(bool)   {}
 
 func (c count) hit(_ int64, _ *variant, old bool) {
 	if !old {
-		c.out.rows++
+		c.out.Rows++
 	}
-}
-
-func (c count) close() bool {
-	c.out.write(append(strconv.AppendInt(nil, c.out.rows, 10), '\n'))
-	return c.out.rows > 0
 }
 
 // best holds the least distance of each pattern in one record.
@@ -48,20 +41,15 @@ func (b *best) reset() {
 	b.seen = b.seen[:0]
 }
 
-// summary prints a row for each pattern.
+// summary counts the hits of each pattern, and the records by its best distance.
 type summary struct {
 	query.Search
-	out     *output
-	best    best
-	records int64
-	hits    []int64 // by pattern
-	byBest  []int64 // records, by pattern and then best distance
+	out  *output
+	best best
 }
 
 func newSummary(q query.Search, out *output) *summary {
-	n := len(q.Patterns)
-	return &summary{Search: q, out: out, best: best{plusOne: make([]int32, n)},
-		hits: make([]int64, n), byBest: make([]int64, n*(q.K+1))}
+	return &summary{Search: q, out: out, best: best{plusOne: make([]int32, len(q.Patterns))}}
 }
 
 func (*summary) begin(string) {}
@@ -70,58 +58,35 @@ func (*summary) enter(string) {}
 func (s *summary) hit(_ int64, v *variant, old bool) {
 	s.best.add(v)
 	if !old {
-		s.hits[v.Pattern]++
+		s.out.Rows++
+		s.out.Hits[v.Pattern]++
 	}
 }
 
 func (s *summary) leave(old bool) {
 	if !old {
-		s.records++
+		s.out.Records++
 		for _, p := range s.best.seen {
-			s.byBest[int(p)*(s.K+1)+int(s.best.plusOne[p])-1]++
+			s.out.ByBest[int(p)*(s.K+1)+int(s.best.plusOne[p])-1]++
 		}
 	}
 	s.best.reset()
 }
 
-func (s *summary) close() (found bool) {
-	columns := []string{"pattern", "hits"}
-	for d := range s.K + 1 {
-		columns = append(columns, "best_"+strconv.Itoa(d))
-	}
-	t := table.NewWriter(s.out.w, s.Format, append(columns, "no_hit")...)
-	for i, p := range s.Patterns {
-		t.Text(p.Label())
-		t.Int(s.hits[i])
-		without := s.records
-		for _, n := range s.byBest[i*(s.K+1):][:s.K+1] {
-			t.Int(n)
-			without -= n
-		}
-		t.Int(without)
-		s.out.keep(t.End())
-		found = found || s.hits[i] > 0
-	}
-	return found
-}
-
-// missing prints a row for each record and pattern with no hit, or their number.
+// missing puts out a row for each record and pattern with no hit, or counts them.
 type missing struct {
 	query.Search
-	out    *output
-	table  *table.Writer
-	best   best
-	source string
-	record string
+	out  *output
+	best best
+	row  result.Miss // has the source and the record in hand
 }
 
 func newMissing(q query.Search, out *output) *missing {
-	return &missing{Search: q, out: out, best: best{plusOne: make([]int32, len(q.Patterns))},
-		table: table.NewWriter(out.w, q.Format, "source", "record", "pattern")}
+	return &missing{Search: q, out: out, best: best{plusOne: make([]int32, len(q.Patterns))}}
 }
 
-func (m *missing) begin(source string)             { m.source = source }
-func (m *missing) enter(record string)             { m.record = record }
+func (m *missing) begin(source string)             { m.row.Source = source }
+func (m *missing) enter(record string)             { m.row.Record = record }
 func (m *missing) hit(_ int64, v *variant, _ bool) { m.best.add(v) }
 
 func (m *missing) leave(old bool) {
@@ -130,24 +95,15 @@ func (m *missing) leave(old bool) {
 	if old || n == 0 {
 		return
 	}
-	m.out.rows += int64(n)
+	m.out.Rows += int64(n)
 	if m.Count || m.Quiet {
 		return
 	}
 	for i, d := range m.best.plusOne {
 		if d == 0 {
-			m.table.Text(m.source)
-			m.table.Text(m.record)
-			m.table.Text(m.Patterns[i].Label())
-			m.out.keep(m.table.End())
+			m.row.Pattern = i
+			m.row.Label = m.Patterns[i].Label()
+			m.out.put(&m.row)
 		}
 	}
-}
-
-func (m *missing) close() bool {
-	if m.Count {
-		return count{m.out}.close()
-	}
-	m.out.keep(m.table.Header())
-	return m.out.rows > 0
 }

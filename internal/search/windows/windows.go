@@ -1,55 +1,15 @@
-// Package windows prints the answer to a windows query, of symbols or of events.
+// Package windows holds what the windows queries, of symbols and of events, have
+// in common: their rows, their totals and their printer.
 package windows
 
 import (
-	"io"
-	"time"
+	"fmt"
 
 	"github.com/lzscan/lzscan/internal/match/subseq"
-	"github.com/lzscan/lzscan/internal/output/table"
+	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
+	"github.com/lzscan/lzscan/result"
 )
-
-// A Printer writes the one table that its query asks for. It ignores what
-// belongs in the others.
-type Printer struct {
-	q       query.Windows
-	records bool // rows name a record as well as a source
-	table   *table.Writer
-	total   subseq.Counts
-}
-
-// New returns a printer. Records says whether the sources are sequences.
-func New(out io.Writer, q query.Windows, records bool) *Printer {
-	p := &Printer{q: q, records: records}
-	var columns []string
-	if q.List || q.PerRecord {
-		columns = append(columns, "source")
-		if records {
-			columns = append(columns, "record")
-		}
-	}
-	switch {
-	case q.List:
-		if q.By != "" {
-			columns = append(columns, "key")
-		}
-		columns = append(columns, "start", "end", "length")
-		if q.Within != nil {
-			columns = append(columns, "seconds")
-		}
-	case !q.Bounded():
-		columns = append(columns, "subsequence", "minimal_windows")
-	case !p.hasFixed():
-		columns = append(columns, "subsequence", "minimal_windows", "within_window", "bounded_minimal_windows")
-	default:
-		columns = append(columns, "subsequence", "minimal_windows", "within_window", "windows", "bounded_minimal_windows")
-	}
-	p.table = table.NewWriter(out, q.Format, columns...)
-	return p
-}
-
-func (p *Printer) hasFixed() bool { return p.q.Within == nil && p.q.By == "" }
 
 // A Place names a record, or a source of text.
 type Place struct {
@@ -57,76 +17,81 @@ type Place struct {
 	Record string
 }
 
-func (p *Printer) place(at Place) {
-	p.table.Text(at.Source)
-	if p.records {
-		p.table.Text(at.Record)
-	}
+// An Output puts out the one kind of row that its query asks for, and ignores
+// the others. It also keeps the totals.
+type Output struct {
+	*Totals
+	sink   search.Sink
+	window result.Window
 }
 
-// Add counts windows towards the totals.
-func (p *Printer) Add(c subseq.Counts) { p.total = p.total.Plus(c) }
+// NewOutput returns the output of one merger.
+func NewOutput(sink search.Sink, q query.Windows) *Output {
+	return &Output{Totals: NewTotals(q), sink: sink}
+}
+
+// Count counts windows towards the totals.
+func (o *Output) Count(c subseq.Counts) { o.Counts = o.Counts.Plus(c) }
 
 // Record gives the counts of one place. It does not add them to the totals.
-func (p *Printer) Record(at Place, c subseq.Counts) error {
-	if !p.q.PerRecord {
+func (o *Output) Record(at Place, c subseq.Counts) error {
+	if !o.query.PerRecord {
 		return nil
 	}
-	p.place(at)
-	return p.counts(c)
+	return o.sink.Put(countsRow(at, c))
 }
 
-func (p *Printer) counts(c subseq.Counts) error {
-	p.table.Bool(c.Minimal > 0)
-	p.table.Int(c.Minimal)
-	if p.q.Bounded() {
-		p.table.Bool(c.Bounded > 0)
-		if p.hasFixed() {
-			p.table.Int(c.Fixed)
-		}
-		p.table.Int(c.Bounded)
-	}
-	return p.table.End()
-}
-
-// A Window is a bounded minimal window.
-type Window struct {
-	subseq.Span               // symbols or lines of its place, from 0
-	Key         string        // with --by
-	Took        time.Duration // with --within
-}
-
-// Window gives one window of a place.
-func (p *Printer) Window(at Place, w Window) error {
-	switch {
-	case !p.q.List:
+// Window gives a bounded minimal window.
+func (o *Output) Window(w result.Window) error {
+	if !o.query.List {
 		return nil
-	case p.q.Format == query.BED:
-		p.table.Text(at.Record)
-		p.table.Int(w.Start)
-		p.table.Int(w.End)
-		return p.table.End()
 	}
-	p.place(at)
-	if p.q.By != "" {
-		p.table.Text(w.Key)
-	}
-	p.table.Int(w.Start + 1)
-	p.table.Int(w.End)
-	p.table.Int(w.End - w.Start)
-	if p.q.Within != nil {
-		p.table.Float(float64(w.Took) / float64(time.Second))
-	}
-	return p.table.End()
+	o.window = w // so that no row is allocated
+	return o.sink.Put(&o.window)
 }
 
-// Close ends the table, and reports whether there is a window within the
+func countsRow(at Place, c subseq.Counts) *result.WindowCounts {
+	return &result.WindowCounts{Source: at.Source, Record: at.Record, Minimal: c.Minimal, Bounded: c.Bounded, Fixed: c.Fixed}
+}
+
+// Totals are the [search.Totals] of a windows query.
+type Totals struct {
+	query  query.Windows
+	Counts subseq.Counts
+	// Timeless names a source that has windows and no timestamps, if any does.
+	Timeless string
+}
+
+// NewTotals returns the totals of no source.
+func NewTotals(q query.Windows) *Totals { return &Totals{query: q} }
+
+// NoteTimeless records a source that has windows and no timestamps. The least
+// name is kept, since that does not depend on the order in which totals are added.
+func (t *Totals) NoteTimeless(source string) {
+	if source != "" && (t.Timeless == "" || source < t.Timeless) {
+		t.Timeless = source
+	}
+}
+
+// Add implements [search.Totals].
+func (t *Totals) Add(other search.Totals) {
+	u := other.(*Totals)
+	t.Counts = t.Counts.Plus(u.Counts)
+	t.NoteTimeless(u.Timeless)
+}
+
+// Conclude implements [search.Totals]. What is found is a window within the
 // bounds. With no bound, every minimal window is.
-func (p *Printer) Close() (found bool, err error) {
-	if !p.q.List && !p.q.PerRecord {
-		err = p.counts(p.total)
-	} else {
-		err = p.table.Header()
+func (t *Totals) Conclude(out search.Sink) (found bool, err error) {
+	if !t.query.List && !t.query.PerRecord {
+		err = out.Put(countsRow(Place{}, t.Counts))
 	}
-	return p.total.Bounded > 0, err
+	switch {
+	case err != nil || t.Timeless == "":
+	case t.query.TimeFormat != "":
+		err = fmt.Errorf("%s holds the events, but no timestamp like %q", t.Timeless, t.query.TimeFormat)
+	default:
+		err = fmt.Errorf("%s holds the events, but no timestamp that --within recognises: describe them with --time-format", t.Timeless)
+	}
+	return t.Counts.Bounded > 0, err
 }

@@ -44,7 +44,7 @@ func (s *source) answer(t testing.TB, options query.Windows) (string, error) {
 			return nil
 		}
 	}
-	m := q.NewMerger(t.Context(), &out, env)
+	m := search.Print(t.Context(), q, &out, env)
 	err = m.Begin(about)
 	seams := slices.Compact(slices.Sorted(slices.Values(append([]int{0, s.old, len(s.text)}, s.seams...))))
 	for i, hi := range seams[1:] {
@@ -201,7 +201,7 @@ func FuzzFrame(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, frame []byte) {
 		var out bytes.Buffer
-		m := q.NewMerger(t.Context(), &out, env)
+		m := search.Print(t.Context(), q, &out, env)
 		err := errors.Join(m.Begin(search.Source{}), m.Frame(search.Frame{Data: frame}), m.End())
 		found, closing := m.Close()
 		if rows := strings.Count(out.String(), "\n") - 1; err == nil && closing == nil && found != (rows > 0) {

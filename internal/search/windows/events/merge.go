@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/input/timestamp"
@@ -11,14 +12,13 @@ import (
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
 	"github.com/lzscan/lzscan/internal/search/windows"
+	"github.com/lzscan/lzscan/result"
 )
 
 type merger struct {
 	judge
-	out    *windows.Printer
+	out    *windows.Output
 	joiner *linescan.Joiner
-	// timeless names the first source that has windows and no timestamps.
-	timeless *string
 	sourceState
 }
 
@@ -39,12 +39,20 @@ type sourceState struct {
 }
 
 // NewMerger implements [search.Query].
-func (q *Query) NewMerger(_ context.Context, out io.Writer, env *search.Env) search.Merger {
+func (q *Query) NewMerger(_ context.Context, out search.Sink, env *search.Env) search.Merger {
 	return &merger{
 		judge:  judge{Query: q, scanner: q.finder.Matcher().NewScanner()},
-		out:    windows.New(out, q.options, false),
+		out:    windows.NewOutput(out, q.options),
 		joiner: q.finder.NewJoiner(env.Stats, q.readsLines()),
 	}
+}
+
+// NewTotals implements [search.Query].
+func (q *Query) NewTotals() search.Totals { return windows.NewTotals(q.options) }
+
+// NewPrinter implements [search.Query].
+func (q *Query) NewPrinter(out io.Writer) search.Printer {
+	return windows.NewPrinter(out, q.options, false)
 }
 
 func (m *merger) Begin(source search.Source) error {
@@ -137,8 +145,8 @@ func (m *merger) match(holds eventSet, key []byte) error {
 	if !m.options.List {
 		return nil
 	}
-	return m.out.Window(windows.Place{Source: m.source.Name},
-		windows.Window{Span: subseq.Span{Start: start.line - 1, End: end.line}, Key: string(key), Took: end.time - start.time})
+	return m.out.Window(result.Window{Source: m.source.Name, Key: string(key), Start: start.line - 1, End: end.line,
+		Seconds: float64(end.time-start.time) / float64(time.Second)})
 }
 
 // settle counts the fixed windows that end by line n.
@@ -157,27 +165,19 @@ func (m *merger) End() error {
 		return err
 	}
 	m.settle(m.line)
-	if m.untimed && m.timeless == nil {
+	if m.untimed {
 		if err := m.timeline.catchUp(); err != nil {
 			return err
 		}
 		if m.timeline.now == noTime {
-			m.timeless = new(m.source.Name)
+			m.out.NoteTimeless(m.source.Name)
 		}
 	}
-	m.out.Add(m.counts)
+	m.out.Count(m.counts)
 	return m.out.Record(windows.Place{Source: m.source.Name}, m.counts)
 }
 
-func (m *merger) Close() (bool, error) {
+func (m *merger) Close() (search.Totals, error) {
 	m.joiner.Close()
-	found, err := m.out.Close()
-	switch {
-	case err != nil || m.timeless == nil:
-	case m.options.TimeFormat != "":
-		err = fmt.Errorf("%s holds the events, but no timestamp like %q", *m.timeless, m.options.TimeFormat)
-	default:
-		err = fmt.Errorf("%s holds the events, but no timestamp that --within recognises: describe them with --time-format", *m.timeless)
-	}
-	return found, err
+	return m.out.Totals, nil
 }

@@ -9,13 +9,14 @@ import (
 	"github.com/lzscan/lzscan/internal/match/subseq"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/windows"
+	"github.com/lzscan/lzscan/result"
 )
 
 // A merger appends the stretches of a source to one that begins with a record
 // end, so that every record comes to lie between two.
 type merger struct {
 	q   *Query
-	out *windows.Printer
+	out *windows.Output
 
 	source search.Source
 	sofar  *subseq.Stretch // nil before the source's first frame
@@ -27,8 +28,16 @@ type merger struct {
 }
 
 // NewMerger implements [search.Query].
-func (q *Query) NewMerger(_ context.Context, out io.Writer, _ *search.Env) search.Merger {
-	return &merger{q: q, out: windows.New(out, q.options, q.seq)}
+func (q *Query) NewMerger(_ context.Context, out search.Sink, _ *search.Env) search.Merger {
+	return &merger{q: q, out: windows.NewOutput(out, q.options)}
+}
+
+// NewTotals implements [search.Query].
+func (q *Query) NewTotals() search.Totals { return windows.NewTotals(q.options) }
+
+// NewPrinter implements [search.Query].
+func (q *Query) NewPrinter(out io.Writer) search.Printer {
+	return windows.NewPrinter(out, q.options, q.seq)
 }
 
 func (m *merger) Begin(source search.Source) error {
@@ -70,17 +79,17 @@ func (m *merger) Frame(f search.Frame) error {
 		m.sofar.Spans = m.sofar.Spans[:0]
 		return nil
 	}
-	return m.print(names)
+	return m.put(names)
 }
 
-// print takes the records and windows out of m.sofar. Names has one for each of
+// put takes the records and windows out of m.sofar. Names has one for each of
 // the records, or is empty.
-func (m *merger) print(names []string) error {
+func (m *merger) put(names []string) error {
 	spans := m.sofar.Spans
 	list := func(at windows.Place, record subseq.Span) error {
 		for ; len(spans) > 0 && spans[0].Start < record.End; spans = spans[1:] {
-			inRecord := subseq.Span{Start: spans[0].Start - record.Start, End: spans[0].End - record.Start}
-			if err := m.out.Window(at, windows.Window{Span: inRecord}); err != nil {
+			window := result.Window{Source: at.Source, Record: at.Record, Start: spans[0].Start - record.Start, End: spans[0].End - record.Start}
+			if err := m.out.Window(window); err != nil {
 				return err
 			}
 		}
@@ -112,11 +121,11 @@ func (m *merger) End() error {
 	case m.sofar == nil:
 		return m.out.Record(windows.Place{Source: m.source.Name}, subseq.Counts{})
 	}
-	m.out.Add(m.sofar.Counts().Minus(m.old))
+	m.out.Count(m.sofar.Counts().Minus(m.old))
 	if m.sofar.OpenLen() > 0 {
 		m.sofar.EndRecord()
 	}
-	return m.print([]string{m.open})
+	return m.put([]string{m.open})
 }
 
-func (m *merger) Close() (bool, error) { return m.out.Close() }
+func (m *merger) Close() (search.Totals, error) { return m.out.Totals, nil }

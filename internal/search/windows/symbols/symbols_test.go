@@ -40,7 +40,7 @@ func answer(t *testing.T, options query.Windows, kind shard.Kind, old int, segme
 	q := must(New(options, search.Settings{Kind: kind}))
 	var out bytes.Buffer
 	env := &search.Env{Cores: par.New(2), Stats: new(search.Stats)}
-	m := q.NewMerger(t.Context(), &out, env)
+	m := search.Print(t.Context(), q, &out, env)
 	err := m.Begin(search.Source{Name: "s"})
 	for i, seg := range segments {
 		err = errors.Join(err, q.Scan(t.Context(), env, seg, func(_ int, frame []byte) error {

@@ -1,0 +1,49 @@
+// Package result holds the answers that lzscan gives, as plain values. The
+// questions are in package query, and each kind of question is answered with
+// rows of one type:
+//
+//	Search of sequences       Hit
+//	  with Missing            Miss
+//	  with Summary            PatternSummary
+//	  with Count              Count
+//	Search of text            Line
+//	  with Count              SourceCount
+//	  with FilesWithMatches   SourceCount
+//	Windows                   WindowCounts
+//	  with List               Window
+//
+// Positions count from 0, and a range leaves out its end, as in Go's slices and
+// in BED. Lines are numbered from 1.
+package result
+
+import "iter"
+
+// A Row is a pointer to one of this package's row types.
+type Row interface{ isRow() }
+
+// Only passes on the rows of type T, and any error.
+func Only[T Row](rows iter.Seq2[Row, error]) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		for row, err := range rows {
+			typed, ok := row.(T)
+			if (ok || err != nil) && !yield(typed, err) {
+				return
+			}
+		}
+	}
+}
+
+// A Count is the number of rows that a search of sequences has.
+type Count struct {
+	Rows int64
+}
+
+// A SourceCount is the number of rows, or selected lines, in one source. A search
+// that asks only for names stops counting at 1.
+type SourceCount struct {
+	Source string
+	Count  int64
+}
+
+func (*Count) isRow()       {}
+func (*SourceCount) isRow() {}

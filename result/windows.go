@@ -1,0 +1,24 @@
+package result
+
+// A Window is a minimal window that is within the query's bounds.
+type Window struct {
+	Source  string
+	Record  string // empty for text
+	Key     string // the value of the query's By
+	Start   int64  // in symbols or, for events, in lines from 0
+	End     int64
+	Seconds float64 // from its first line to its last, if the query has Within
+}
+
+// WindowCounts count the windows of all the data or, with the query's PerRecord,
+// those of one record or one source of text.
+type WindowCounts struct {
+	Source  string
+	Record  string
+	Minimal int64 // windows that hold the pattern, and hold no shorter one that does
+	Bounded int64 // those of them that are within the bounds
+	Fixed   int64 // windows of exactly the query's size that hold the pattern
+}
+
+func (*Window) isRow()       {}
+func (*WindowCounts) isRow() {}
