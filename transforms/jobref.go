@@ -23,6 +23,8 @@ type jobRef struct {
 	ID   string
 	Work string
 	Dir  string // the launcher's working folder
+	// Payer is the launcher's billing project, for requester-pays buckets.
+	Payer string
 	// Local says that the job is in this process's memory, and not stored.
 	Local bool
 }
@@ -33,7 +35,6 @@ type record string
 const (
 	recordJob    record = "job"
 	recordResult record = "result"
-	recordFault  record = "fault"
 
 	tagRecord container.Tag = "JOBR"
 )
@@ -46,7 +47,7 @@ type session struct {
 	mu    sync.Mutex
 	query *queryJob
 	pack  *packJob
-	cause error // the first failure, with the type that a runner would lose
+	cause error // the first failure of a Local job, with the type that the runner would lose
 }
 
 var sessions sync.Map // jobRef to *session
@@ -56,6 +57,9 @@ func newJobRef(p Params) (jobRef, error) {
 		return jobRef{}, errors.New("workers need a folder that they share: set Params.Work, or Params.Local for the direct runner")
 	}
 	t := jobRef{ID: strings.ToLower(rand.Text()), Work: p.Work, Local: p.Local != nil}
+	if !t.Local {
+		t.Payer = os.Getenv(store.BillingVariable)
+	}
 	if !t.Local && !p.Isolated {
 		if dir, err := os.Getwd(); err == nil { // without one, no relative path has been found
 			t.Dir, _ = filepath.EvalSymlinks(dir)
@@ -68,6 +72,9 @@ func newJobRef(p Params) (jobRef, error) {
 func (t jobRef) do(ctx context.Context, step func(context.Context) error) error {
 	if t.Dir != "" {
 		ctx = store.WithDir(ctx, t.Dir)
+	}
+	if t.Payer != "" {
+		ctx = store.WithBillingProject(ctx, t.Payer)
 	}
 	return t.fail(ctx, step(ctx))
 }
@@ -111,20 +118,19 @@ func get[T any](ctx context.Context, t jobRef, name record) (value T, err error)
 	return value, err
 }
 
-// fail keeps err, if it is one, for the launcher, and returns it.
+// fail keeps err, if it is one, for the launcher, and returns the error for the runner.
 func (t jobRef) fail(ctx context.Context, err error) error {
 	if err == nil {
 		return nil
 	}
+	if !t.Local {
+		return t.storeFault(ctx, err)
+	}
 	s := t.session()
 	s.mu.Lock()
-	first := s.cause == nil
-	if first {
+	defer s.mu.Unlock()
+	if s.cause == nil {
 		s.cause = err
-	}
-	s.mu.Unlock()
-	if first && !t.Local {
-		_ = put(ctx, t, recordFault, err.Error()) // the runner's own error says it too, at length
 	}
 	return err
 }
@@ -143,9 +149,7 @@ func (t jobRef) finish(ctx context.Context, runErr error, collect func() error) 
 	case ctx.Err() != nil:
 		runErr = context.Cause(ctx)
 	case !t.Local:
-		if message, err := get[string](late, t, recordFault); err == nil {
-			runErr = errors.New(message)
-		}
+		runErr = t.loadFault(late, runErr)
 	}
 	if t.Work != "" {
 		_ = store.RemoveAll(late, t.folder()) // what stays is litter, and no more
