@@ -5,7 +5,8 @@
 //
 // No client is made until such a path is used. Credentials are Google's
 // Application Default Credentials. If STORAGE_EMULATOR_HOST is set, requests go
-// to that server, without any.
+// to that server, without any. LZSCAN_BILLING_PROJECT names the project that pays
+// for them, as a requester-pays bucket demands.
 //
 // Reads are by range, and pinned to the generation that was opened. Guarded
 // writes, such as that of a manifest, carry a precondition. Every request is
@@ -27,7 +28,6 @@ import (
 	"cloud.google.com/go/storage"
 	"github.com/googleapis/gax-go/v2"
 	"google.golang.org/api/googleapi"
-	"google.golang.org/api/iterator"
 
 	"github.com/lzscan/lzscan/internal/storage/store"
 )
@@ -37,24 +37,35 @@ const scheme = "gs"
 func init() { store.Register(scheme, &service{limits: defaultLimits()}) }
 
 type limits struct {
-	attempts int // for one request
-	backoff  gax.Backoff
-	stall    time.Duration // a download may be silent before it is asked for again
-	patience time.Duration // for any other step, with its retries
-	pageSize int           // objects in one reply to a listing
-	chunk    int           // bytes in one request of an upload, which holds them in memory
+	attempts     int // for one request
+	busyAttempts int // for one that the service is too busy to answer
+	backoff      gax.Backoff
+	stall        time.Duration // a download may be silent before it is asked for again
+	patience     time.Duration // for any other step, with its retries
+	pageSize     int           // objects in one reply to a listing
+	chunk        int           // bytes in one request of an upload, which holds them in memory
 }
 
-// defaultLimits ride out some 20 seconds of refusals; 40 at most.
+// defaultLimits ride out some 25 seconds of broken connections, and some 9 minutes
+// of overload: a bucket needs minutes to adapt to a higher rate of requests.
 func defaultLimits() limits {
 	return limits{
-		attempts: 10,
-		backoff:  gax.Backoff{Initial: 100 * time.Millisecond, Max: 15 * time.Second, Multiplier: 2},
-		stall:    time.Minute,
-		patience: 10 * time.Minute,
-		pageSize: 1000,
-		chunk:    16 << 20,
+		attempts:     10,
+		busyAttempts: 44,
+		backoff:      gax.Backoff{Initial: 100 * time.Millisecond, Max: 30 * time.Second, Multiplier: 2},
+		stall:        time.Minute,
+		patience:     20 * time.Minute,
+		pageSize:     1000,
+		chunk:        16 << 20,
 	}
+}
+
+// retries reports whether a request is sent again, after so many attempts have failed.
+// The client itself stops at busyAttempts.
+func (l *limits) retries(err error, attempts int) bool {
+	status := statusOf(err)
+	busy := status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable
+	return storage.ShouldRetry(err) && (busy || attempts < l.attempts)
 }
 
 var errSilent = errors.New("no answer from Cloud Storage")
@@ -84,7 +95,12 @@ func (s *service) connect() (*storage.Client, error) {
 			return nil, fmt.Errorf("no usable Google Cloud credentials: %s (%s)", loginAdvice, oneLine(err.Error()))
 		}
 		// Unguarded writes and removals may be repeated too: they have one owner.
-		client.SetRetry(storage.WithPolicy(storage.RetryAlways), storage.WithMaxAttempts(s.attempts), storage.WithBackoff(s.backoff))
+		client.SetRetry(
+			storage.WithPolicy(storage.RetryAlways),
+			storage.WithMaxAttempts(s.busyAttempts),
+			storage.WithBackoff(s.backoff),
+			// Only uploads pass no RetryContext, and they have a function of their own.
+			storage.WithErrorFuncWithContext(func(err error, retry *storage.RetryContext) bool { return s.retries(err, retry.Attempt) }))
 		s.client = client
 		s.emulator = emulator
 	}
@@ -92,7 +108,7 @@ func (s *service) connect() (*storage.Client, error) {
 }
 
 // locate returns the bucket of a path and the name within it, which may be empty.
-func (s *service) locate(path string) (*storage.BucketHandle, string, error) {
+func (s *service) locate(ctx context.Context, path string) (*storage.BucketHandle, string, error) {
 	bucket, name, _ := strings.Cut(strings.TrimPrefix(path, scheme+"://"), "/")
 	if bucket == "" {
 		return nil, "", fmt.Errorf("%s: no bucket: write gs://BUCKET/NAME", path)
@@ -101,7 +117,7 @@ func (s *service) locate(path string) (*storage.BucketHandle, string, error) {
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", path, err)
 	}
-	return client.Bucket(bucket), name, nil
+	return client.Bucket(bucket).UserProject(store.BillingProject(ctx)), name, nil
 }
 
 // isFolder reports whether name is the top of a bucket, or the kind of empty
@@ -115,7 +131,7 @@ func infoOf(path string, attrs *storage.ObjectAttrs) store.Info {
 
 // Open implements [store.Store].
 func (s *service) Open(ctx context.Context, path string) (store.Object, error) {
-	bucket, name, err := s.locate(path)
+	bucket, name, err := s.locate(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -138,43 +154,9 @@ func (s *service) attrs(ctx context.Context, handle *storage.ObjectHandle) (*sto
 	return attrs, explain(ctx, err)
 }
 
-// List implements [store.Store].
-func (s *service) List(ctx context.Context, dir string, visit func(store.Info) error) error {
-	bucket, prefix, err := s.locate(dir)
-	if err != nil {
-		return err
-	}
-	if !isFolder(prefix) {
-		prefix += "/"
-	}
-	query := &storage.Query{Prefix: prefix, Projection: storage.ProjectionNoACL}
-	if err := query.SetAttrSelection([]string{"Name", "Size", "Generation", "Updated"}); err != nil {
-		return err
-	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	objects := bucket.Objects(ctx, query)
-	objects.PageInfo().MaxSize = s.pageSize
-	for {
-		var attrs *storage.ObjectAttrs
-		within(s.patience, cancel, func() { attrs, err = objects.Next() })
-		switch {
-		case errors.Is(err, iterator.Done):
-			return nil
-		case err != nil:
-			return &fs.PathError{Op: "list", Path: dir, Err: explain(ctx, err)}
-		case isFolder(attrs.Name):
-			continue
-		}
-		if err := visit(infoOf(scheme+"://"+bucket.BucketName()+"/"+attrs.Name, attrs)); err != nil {
-			return err
-		}
-	}
-}
-
 // Remove implements [store.Store].
 func (s *service) Remove(ctx context.Context, path string) error {
-	bucket, name, err := s.locate(path)
+	bucket, name, err := s.locate(ctx, path)
 	if err != nil || name == "" {
 		return err
 	}
@@ -221,6 +203,8 @@ func explain(ctx context.Context, err error) error {
 	switch {
 	case refusal.Code == http.StatusUnauthorized:
 		return fmt.Errorf("%w: %s (%s)", fs.ErrPermission, loginAdvice, detail)
+	case refusal.Code == http.StatusBadRequest && strings.Contains(strings.ToLower(refusal.Message+refusal.Body), "requester pays"):
+		return fmt.Errorf("%w: this bucket charges whoever reads it: name the project that pays with --billing-project or %s", fs.ErrPermission, store.BillingVariable)
 	case refusal.Code == http.StatusForbidden:
 		return fmt.Errorf("%w (%s)", fs.ErrPermission, detail)
 	case storage.ShouldRetry(refusal):

@@ -21,15 +21,17 @@ import (
 )
 
 const (
-	path     = cloudtest.Root + "/dir/object"
-	corpus   = cloudtest.Root + "/corpus"
-	attempts = 4
+	path         = cloudtest.Root + "/dir/object"
+	corpus       = cloudtest.Root + "/corpus"
+	attempts     = 4
+	busyAttempts = 7
 )
 
 // start serves gs:// from a mock, in small pages and chunks and with quick retries.
 func start(t *testing.T) (*cloudtest.Cloud, *service) {
 	cloud, s := cloudtest.Start(t), &service{limits: defaultLimits()}
 	s.attempts, s.pageSize, s.chunk = attempts, 5, 1<<20
+	s.busyAttempts = busyAttempts
 	s.backoff = gax.Backoff{Initial: time.Millisecond, Max: time.Millisecond}
 	store.Register(scheme, s)
 	return cloud, s
@@ -87,7 +89,7 @@ func TestEachRequestSurvivesRefusals(t *testing.T) {
 			for spared, reached := 0, true; reached; spared++ {
 				storetest.Put(t, path, storetest.Random(5))
 				cloud.Inject(cloudtest.Any, spared, cloudtest.Pass)
-				rule := cloud.Inject(cloudtest.Any, attempts-1, cloudtest.Refuse(status))
+				rule := cloud.Inject(cloudtest.Any, busyAttempts-1, cloudtest.Refuse(status))
 				if err := operation(); err != nil {
 					t.Fatalf("%s, %d after %d requests: %v", name, status, spared, err)
 				}
@@ -108,7 +110,7 @@ func TestLastingRefusalsAreExplained(t *testing.T) {
 	for _, c := range []struct {
 		status, requests int
 		advice           string
-	}{{503, attempts, "gave up"}, {429, attempts, "HTTP 429"}, {403, 1, "permission denied"}, {401, 1, "gcloud auth"}} {
+	}{{500, attempts, "gave up"}, {503, busyAttempts, "gave up"}, {429, busyAttempts, "HTTP 429"}, {403, 1, "permission denied"}, {401, 1, "gcloud auth"}} {
 		for name, operation := range operations(t) {
 			rule := cloud.Inject(cloudtest.Any, cloudtest.Always, cloudtest.Refuse(c.status))
 			expectError(t, operation(), cloudtest.Root+"/dir", c.advice)
@@ -116,6 +118,44 @@ func TestLastingRefusalsAreExplained(t *testing.T) {
 			if rule.Hits() != c.requests {
 				t.Errorf("%s: %d requests were refused with %d", name, rule.Hits(), c.status)
 			}
+		}
+	}
+}
+
+func TestOverloadIsRiddenOutForMinutes(t *testing.T) {
+	l := defaultLimits()
+	var waited time.Duration
+	for range l.busyAttempts - 1 {
+		waited += l.backoff.Pause()
+	}
+	// The pauses are random: these bounds are seven standard deviations from their mean.
+	if waited < 2*time.Minute || waited > l.patience || l.backoff.Max >= l.stall {
+		t.Errorf("waited %v, with %+v", waited, l)
+	}
+}
+
+func TestRefusalsAreNotSilence(t *testing.T) {
+	cloud, s := start(t)
+	s.stall = 500 * time.Millisecond
+	s.busyAttempts = 100
+	storetest.Put(t, path, storetest.Random(5))
+	cloud.SetLatency(s.stall / 20)
+	cloud.Inject(cloudtest.Downloads, 20*maxStalls+5, cloudtest.Refuse(http.StatusTooManyRequests))
+	must(t, read(t))
+}
+
+func TestRequesterPays(t *testing.T) {
+	cloud, _ := start(t)
+	storetest.Put(t, path, storetest.Random(5))
+	cloud.RequirePayer("payer")
+	for _, operation := range operations(t) {
+		expectError(t, operation(), cloudtest.Root+"/dir", "--billing-project")
+	}
+	t.Setenv(store.BillingVariable, "payer")
+	for name, operation := range operations(t) {
+		storetest.Put(t, path, storetest.Random(5))
+		if err := operation(); err != nil {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"net/http/httptrace"
 	"sync/atomic"
+	"time"
 
 	"cloud.google.com/go/storage"
 
@@ -68,6 +69,7 @@ type download struct {
 	request context.Context
 	cancel  context.CancelCauseFunc
 	body    *storage.Reader
+	silence *time.Timer  // ends the request, unless the service is heard from
 	tries   atomic.Int32 // HTTP requests since the last byte
 }
 
@@ -90,25 +92,37 @@ func (d *download) Read(dst []byte) (n int, err error) {
 	return n, nil
 }
 
+// prepare makes the context of a new request.
+func (d *download) prepare() {
+	ctx, cancel := context.WithCancelCause(d.ctx)
+	silence := time.AfterFunc(d.stall, func() { cancel(errSilent) })
+	d.cancel = cancel
+	d.silence = silence
+	d.request = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		GetConn: func(string) {
+			if int(d.tries.Add(1)) > 2*d.busyAttempts {
+				cancel(errCutOff)
+			}
+		},
+		// A refusal is not silence, so it leaves the client its pauses and attempts.
+		GotFirstResponseByte: func() { silence.Reset(d.stall) },
+	})
+}
+
 // fetch reads from the request in flight, or from a new one.
 func (d *download) fetch(dst []byte) (n int, err error) {
 	if d.cancel == nil {
-		ctx, cancel := context.WithCancelCause(d.ctx)
-		d.cancel, d.request = cancel, httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GetConn: func(string) {
-			if int(d.tries.Add(1)) > 3*d.attempts {
-				cancel(errCutOff)
-			}
-		}})
+		d.prepare()
 	}
 	d.tries.Store(0)
-	within(d.stall, d.cancel, func() {
-		if d.body == nil {
-			d.body, err = d.handle.NewRangeReader(d.request, d.off, d.end-d.off)
-		}
-		if err == nil {
-			n, err = d.body.Read(dst)
-		}
-	})
+	d.silence.Reset(d.stall)
+	if d.body == nil {
+		d.body, err = d.handle.NewRangeReader(d.request, d.off, d.end-d.off)
+	}
+	if err == nil {
+		n, err = d.body.Read(dst)
+	}
+	d.silence.Stop()
 	switch {
 	case err == io.EOF && d.off+int64(n) == d.end:
 		return n, nil

@@ -27,7 +27,7 @@ var errUnsure = errors.New("a reply was lost, and the object has changed since: 
 
 // Create implements [store.Store].
 func (s *service) Create(ctx context.Context, path string, cond store.Condition) (store.Writer, error) {
-	bucket, name, err := s.locate(path)
+	bucket, name, err := s.locate(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +48,7 @@ func (s *service) Create(ctx context.Context, path string, cond store.Condition)
 	u.ctx, u.cancel = context.WithCancelCause(ctx)
 	u.writer = guarded.NewWriter(u.ctx)
 	u.writer.ChunkSize = s.chunk
+	u.writer.ProgressFunc = func(int64) { u.failures.Store(0) }
 	u.writer.ChunkRetryDeadline = s.patience
 	if u.token != "" {
 		u.writer.Metadata = map[string]string{tokenKey: u.token}
@@ -66,12 +67,14 @@ type upload struct {
 	held    []byte
 	sending bool
 
+	failures atomic.Int32 // requests that have failed since a chunk was last stored
+
 	token  string      // of a guarded write
 	unsure atomic.Bool // a request failed in a way that may have stored the object
 }
 
 func (u *upload) shouldRetry(err error) bool {
-	retry := storage.ShouldRetry(err)
+	retry := u.retries(err, int(u.failures.Add(1)))
 	if retry && statusOf(err) != http.StatusTooManyRequests {
 		u.unsure.Store(true)
 	}

@@ -78,12 +78,24 @@ func Downloads(r *http.Request) bool { return strings.HasPrefix(r.URL.Path, "/"+
 func Pass(w http.ResponseWriter, r *http.Request, storage http.Handler) { storage.ServeHTTP(w, r) }
 
 // Refuse answers with an HTTP status.
-func Refuse(status int) Fault {
+func Refuse(status int) Fault { return refuseWith(status, http.StatusText(status)) }
+
+// RequirePayer makes the bucket requester-pays: it refuses the requests that do not
+// bill project. The later requests of a long upload need not say so again.
+func (c *Cloud) RequirePayer(project string) {
+	unpaid := func(r *http.Request) bool {
+		query := r.URL.Query()
+		return query.Get("userProject") != project && r.Header.Get("X-Goog-User-Project") != project && !query.Has("upload_id")
+	}
+	c.Inject(unpaid, Always, refuseWith(http.StatusBadRequest, "Bucket is a requester pays bucket but no user project provided."))
+}
+
+func refuseWith(status int, message string) Fault {
 	return func(w http.ResponseWriter, r *http.Request, _ http.Handler) {
 		_, _ = io.Copy(io.Discard, r.Body)
 		w.Header().Set("Content-Type", "application/json")
 		w.WriteHeader(status)
-		_, _ = fmt.Fprintf(w, `{"error": {"code": %d, "message": %q}}`, status, http.StatusText(status))
+		_, _ = fmt.Fprintf(w, `{"error": {"code": %d, "message": %q}}`, status, message)
 	}
 }
 
