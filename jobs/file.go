@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
@@ -23,6 +24,10 @@ type File struct {
 	Output  string
 	Pack    PackSettings
 	Queries []Query
+	// Keep, if set, drops the sources that are older, as [Drop] does.
+	Keep time.Duration
+	// KeepRuns, if set, deletes all but that many of the newest result folders.
+	KeepRuns int
 }
 
 // PackSettings are the flags of pack for the inputs of a [File].
@@ -38,9 +43,14 @@ type Query struct {
 	Name         string // also that of its result files
 	Search       *query.Search
 	PatternFiles []string // add to Search.Patterns
-	Windows      *query.Windows
-	Alert        Alert
-	Alerts       []Alert // add to Alert: the query needs attention if any of them fires
+	// IndicatorFiles are lists of addresses, domains, URLs and hashes to search for.
+	IndicatorFiles []string
+	Windows        *query.Windows
+	Alert          Alert
+	Alerts         []Alert // add to Alert: the query needs attention if any of them fires
+	// Lookback counts a pattern's old hits as new in the first run that has the
+	// pattern. If it is nil, that is so for indicators only.
+	Lookback *bool
 }
 
 func (f *File) validate() error {
@@ -77,8 +87,8 @@ func (q *Query) validate(earlier []Query) error {
 		err = errors.New("give either search or windows")
 	case q.Windows != nil:
 		err = q.Windows.Validate()
-	case len(q.Search.Patterns)+len(q.PatternFiles) == 0:
-		err = errors.New("nothing to look for: give patterns or patterns-file")
+	case len(q.Search.Patterns)+len(q.PatternFiles)+len(q.IndicatorFiles) == 0:
+		err = errors.New("nothing to look for: give patterns, patterns-file or indicators")
 	default:
 		err = q.Search.Validate()
 	}

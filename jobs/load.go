@@ -55,9 +55,11 @@ func parse(data []byte) (*File, error) {
 	}
 	f := new(File)
 	err := yamlkeys.Keys{
-		"corpus": yamlkeys.Value(&f.Corpus),
-		"inputs": yamlkeys.Strings(&f.Inputs),
-		"output": yamlkeys.Value(&f.Output),
+		"corpus":    yamlkeys.Value(&f.Corpus),
+		"inputs":    yamlkeys.Strings(&f.Inputs),
+		"output":    yamlkeys.Value(&f.Output),
+		"keep":      yamlkeys.Positive(&f.Keep),
+		"keep-runs": yamlkeys.Positive(&f.KeepRuns),
 		"pack": yamlkeys.Keys{
 			"kind":  yamlkeys.Value(&f.Pack.Kind),
 			"codec": yamlkeys.Value(&f.Pack.Codec),
@@ -91,9 +93,10 @@ func syntaxError(data []byte, err error) error {
 func (f *File) readQuery(n *yaml.Node) error {
 	var q Query
 	err := yamlkeys.Keys{
-		"name":   yamlkeys.Value(&q.Name),
-		"alert":  q.readAlerts,
-		"search": q.readSearch,
+		"name":     yamlkeys.Value(&q.Name),
+		"alert":    q.readAlerts,
+		"lookback": yamlkeys.Value(&q.Lookback),
+		"search":   q.readSearch,
 		"windows": func(n *yaml.Node) error {
 			q.Windows = new(query.Windows)
 			keys := yamlkeys.Fields(q.Windows)
@@ -126,6 +129,7 @@ func (q *Query) readSearch(n *yaml.Node) error {
 	keys := yamlkeys.Fields(q.Search)
 	keys["patterns"], keys["patterns-file"] = q.readPatterns, yamlkeys.Strings(&q.PatternFiles)
 	keys["regexp"], keys["file"] = keys["patterns"], keys["patterns-file"] // the long flags for -e and -f
+	keys["indicators"] = yamlkeys.Strings(&q.IndicatorFiles)
 	return keys.Read(n)
 }
 

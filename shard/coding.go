@@ -84,13 +84,15 @@ func (m *Manifest) readExtent(r *wire.Reader) Extent {
 func appendSource(b []byte, s Source) []byte {
 	b = wire.AppendBool(wire.AppendInt(wire.AppendBytes(b, s.Name), s.Encoding), s.Protein)
 	b = appendList(b, s.Extents, appendExtent)
-	return wire.AppendInt(wire.AppendInt(b, s.HeadLen), s.HeadSum)
+	return appendHistory(wire.AppendInt(wire.AppendInt(b, s.HeadLen), s.HeadSum), &s)
 }
 
 func (m *Manifest) readSource(r *wire.Reader) Source {
 	const maxHeadLen = 1 << 20
-	return Source{Name: r.Text(), Encoding: Encoding(r.Int(int(UTF16BE))), Protein: r.Bool(),
+	s := Source{Name: r.Text(), Encoding: Encoding(r.Int(int(UTF16BE))), Protein: r.Bool(),
 		Extents: readList(r, m.readExtent), HeadLen: r.Int(maxHeadLen), HeadSum: r.Uint64()}
+	readHistory(r, &s)
+	return s
 }
 
 func (m *Manifest) encode(w *container.Writer) error {
@@ -100,6 +102,7 @@ func (m *Manifest) encode(w *container.Writer) error {
 	_ = w.Add(tagShards, appendList(nil, m.Shards, appendShard), container.Default)
 	_ = w.Add(tagSources, appendList(nil, m.Sources, appendSource), container.Default)
 	_ = w.Add(tagInputs, appendList(nil, m.Inputs, appendInput), container.Default)
+	_ = w.Add(tagDropped, appendList(nil, m.Dropped, appendSource), container.Default)
 	return w.Add(tagIndexes, appendList(nil, m.Indexes, appendFile), container.Default)
 }
 
@@ -121,6 +124,9 @@ func decode(c *container.Reader) (*Manifest, error) {
 	parse(tagShards, func(r *wire.Reader) { m.Shards = readList(r, readShard) })
 	parse(tagSources, func(r *wire.Reader) { m.Sources = readList(r, m.readSource) })
 	parse(tagInputs, func(r *wire.Reader) { m.Inputs = readList(r, readInput) })
+	if c.Blocks(tagDropped) > 0 {
+		parse(tagDropped, func(r *wire.Reader) { m.Dropped = readList(r, readDropped) })
+	}
 	parse(tagIndexes, func(r *wire.Reader) { m.Indexes = readList(r, readFile) })
 	if err != nil {
 		return nil, err

@@ -51,6 +51,9 @@ type Manifest struct {
 	// Inputs are files whose content is known to be stored, so that an append
 	// need not read them again.
 	Inputs []Input
+	// Dropped has the lengths and sums of dropped sources, so that an append does
+	// not store them again. Their extents lie in no shard.
+	Dropped []Source
 
 	version store.Version // of the stored manifest that this one was loaded from
 }
@@ -88,6 +91,13 @@ type Source struct {
 	// tells an append which sources a new input may begin with.
 	HeadLen int
 	HeadSum uint64
+
+	Seen   Sighting
+	Packed int64 // when content was last added, in seconds since 1970; 0 if unknown
+	// Newest is the latest time of a line in the first Timed extents, in seconds
+	// since 1970, or 0 if no line has one. Only a drop by age reads times.
+	Newest int64
+	Timed  int
 }
 
 // ContentLen returns the length of the source's content in bytes.

@@ -14,7 +14,10 @@ func sampleManifest() *Manifest {
 		Shards:  []Shard{{File: File{Name: "shards/a.lzs", Size: 9, Digest: Digest{1}}, Codec: LZ77, TextLen: 7}},
 		Indexes: []File{{Name: "shards/a.lzn", Size: 3, Digest: Digest{2}}},
 		Inputs:  []Input{{Path: "a.fa", Size: 4, Version: "v"}},
+		Dropped: []Source{{Name: "gone", Seen: Sighting{File: "gone.1", Left: true}, Extents: []Extent{{ContentLen: 1, Generation: 1}}}},
 		Sources: []Source{{Name: "empty"}, {Name: "a\xff.fa", Encoding: UTF16BE, Protein: true, HeadLen: 5, HeadSum: 1 << 63,
+			Seen:   Sighting{File: "a.tar", Member: "a", Inode: 1 << 63, Born: 1, Modified: -2, Compressed: true, Lead: 3, LeadSum: Digest{4}, From: 1},
+			Packed: 5, Newest: 6, Timed: 1,
 			Extents: []Extent{{Index: 1, TextLen: 7, Records: 2, ContentLen: 11, ContentSum: Digest{3}, Generation: 2}}}}}
 }
 

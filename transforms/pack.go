@@ -28,11 +28,19 @@ type PackOptions struct {
 
 	Root  string    // sources below this folder are named by their paths from it
 	Stdin io.Reader // stands for the input "-"
+
+	// Unattended suits a scheduled append. A last line without its end waits while
+	// its file is still being written, and an empty file is no source.
+	Unattended bool
+	// KeepGoing leaves out the inputs that cannot be packed, and lists them in
+	// [PackSummary.Faults]. To find them, it reads each new input twice.
+	KeepGoing bool
+	Ignore    string // a folder whose files are no inputs
 }
 
 func (o PackOptions) internal() pack.Options {
 	return pack.Options{Dir: o.Corpus, Kind: o.Kind, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms,
-		Append: o.Append, Force: o.Force, Root: o.Root}
+		Append: o.Append, Force: o.Force, Root: o.Root, Unattended: o.Unattended, KeepGoing: o.KeepGoing, Ignore: o.Ignore}
 }
 
 // A Packing is a change to a corpus, in a pipeline.
@@ -57,6 +65,8 @@ type PackSummary struct {
 	Removed      int   `json:"shards_removed"`
 
 	Warnings []string `json:"warnings,omitempty"`
+	Waiting  []string `json:"waiting,omitempty"` // files whose unfinished last line is left for later
+	Faults   []string `json:"faults,omitempty"`  // of the inputs that were left out
 }
 
 // Pack adds to the pipeline of s the packing of the files, folders and globs in

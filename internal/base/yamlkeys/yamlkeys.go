@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/lzscan/lzscan/internal/base/usertext"
+	"github.com/lzscan/lzscan/query"
 )
 
 // An Error is a fault at a line.
@@ -123,6 +124,17 @@ func Strings(list *[]string) Reader {
 // Value reads a number, a truth value, a duration or a text.
 func Value[T any](v *T) Reader { return reader(reflect.ValueOf(v)) }
 
+// Positive reads a number or a duration that is above zero.
+func Positive[T int | time.Duration](v *T) Reader {
+	return func(n *yaml.Node) error {
+		err := Value(v)(n)
+		if err == nil && *v <= 0 {
+			return errors.New("expected more than zero (leave the key out for no limit)")
+		}
+		return err
+	}
+}
+
 func reader(pointer reflect.Value) Reader {
 	if list, ok := pointer.Interface().(*[]string); ok {
 		return Strings(list)
@@ -132,7 +144,13 @@ func reader(pointer reflect.Value) Reader {
 		if t.Kind() == reflect.Pointer {
 			t = t.Elem()
 		}
-		if t.Kind() != reflect.String {
+		if t == reflect.TypeFor[time.Duration]() {
+			d, err := query.ParseDuration(n.Value)
+			if err != nil {
+				return errors.New("expected a time such as 500ms, 30s, 5m, 12h or 7d")
+			}
+			n = &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: d.String()} // the library knows no days
+		} else if t.Kind() != reflect.String {
 			n = unquoted(n)
 		}
 		err := n.Decode(pointer.Interface())
@@ -141,8 +159,6 @@ func reader(pointer reflect.Value) Reader {
 			return err
 		}
 		switch {
-		case t == reflect.TypeFor[time.Duration]():
-			return errors.New("expected a time such as 500ms, 30s or 5m")
 		case t.Kind() == reflect.Bool:
 			return errors.New("expected true or false")
 		case t.Kind() == reflect.String:

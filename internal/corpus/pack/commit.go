@@ -30,7 +30,9 @@ func (p *Plan) Commit(ctx context.Context, env *Env, results []Result) (Summary,
 	}
 	summary := summarize(results)
 	summary.Skipped = p.Skipped
-	if len(p.Tasks)+len(p.Inputs) == 0 && p.Base > 0 {
+	summary.Waiting = p.Waiting
+	summary.Faults = p.Faults
+	if len(p.Tasks)+len(p.Inputs) == 0 && !p.revises() && p.Base > 0 {
 		return summary, nil
 	}
 	m, err := p.load(ctx)
@@ -46,6 +48,7 @@ func (p *Plan) Commit(ctx context.Context, env *Env, results []Result) (Summary,
 		m.Shards = nil
 		m.Indexes = nil
 		m.Inputs = nil
+		m.Dropped = nil
 	}
 	stored := slices.Clone(m.Shards)
 	summary.Removed = p.apply(m, results)
@@ -133,6 +136,13 @@ func (p *Plan) apply(m *shard.Manifest, results []Result) (removed int) {
 	m.Codec = p.Codec
 	m.ShardSize = p.ShardSize
 	m.Terms = p.Terms
+	if p.NewDropped {
+		m.Dropped = p.Dropped
+	}
+	keep := make([]bool, len(m.Sources))
+	for i := range m.Sources {
+		keep[i] = p.revise(i, &m.Sources[i])
+	}
 	for _, r := range results {
 		for _, s := range r.Sources {
 			s.Extents = slices.Clone(s.Extents)
@@ -144,13 +154,16 @@ func (p *Plan) apply(m *shard.Manifest, results []Result) (removed int) {
 			}
 			switch s.Role {
 			case Fresh:
+				p.admit(&s.Source, Fresh, m.Generation)
 				m.Sources = append(m.Sources, s.Source)
 			case Following:
 				last := &m.Sources[len(m.Sources)-1]
 				last.Extents = append(last.Extents, s.Extents...)
 			case Grown:
+				p.admit(&m.Sources[s.Of], Grown, m.Generation)
 				m.Sources[s.Of].Extents = append(m.Sources[s.Of].Extents, s.Extents...)
 			case Replacing:
+				p.admit(&s.Source, Replacing, m.Generation)
 				s.Name = m.Sources[s.Of].Name
 				m.Sources[s.Of] = s.Source
 			case Moved:
@@ -159,6 +172,13 @@ func (p *Plan) apply(m *shard.Manifest, results []Result) (removed int) {
 		}
 		m.Shards = append(m.Shards, r.Shards...)
 	}
+	kept := m.Sources[:0]
+	for i, s := range m.Sources {
+		if i >= len(keep) || keep[i] {
+			kept = append(kept, s)
+		}
+	}
+	m.Sources = kept
 	renewed := map[string]bool{}
 	for _, in := range p.Inputs {
 		renewed[in.Path] = true

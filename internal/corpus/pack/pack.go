@@ -52,6 +52,13 @@ type Options struct {
 	Append    bool   // add to the corpus, if there is one
 	Force     bool   // replace the corpus, or write beside other files
 	Root      string // sources below this folder are named by their paths from it
+
+	// Unattended is for a scheduled job: a last line that is still being written
+	// waits, and an empty file is no source.
+	Unattended bool
+	// KeepGoing reads each input to its end first, and leaves out those that fail.
+	KeepGoing bool
+	Ignore    string // a folder whose files are no inputs
 }
 
 // nameOf returns the name in the corpus of a file or an archive member.
@@ -94,7 +101,10 @@ type Plan struct {
 	Tasks     []Task
 	Inputs    []shard.Input // files whose content is stored once it commits
 	Skipped   int           // sources and files that an earlier pack stored
+	Waiting   []string      // files whose unfinished last line is left for later
+	Faults    []string      // of the inputs that are left out
 	Notes     string        // the folder of [Plan.KeepResults]
+	Revisions
 
 	unsure bool // a commit failed, and may yet take effect
 }
@@ -114,6 +124,10 @@ type Portion struct {
 	Guard uint64 // for a range, the sum of the file's first bytes
 	// Known says, by their place in the file, which sources the corpus knows.
 	Known map[int]Known
+	// Seen is the file as an append found it; zero in any other pack.
+	Seen shard.Sighting
+	// WholeLines leaves out a last line that has no end.
+	WholeLines bool
 }
 
 func (p *Portion) isRange() bool { return p.Off > 0 || p.End > 0 }
@@ -157,6 +171,8 @@ type Summary struct {
 	StoredBytes  int64
 	Removed      int // shards
 	Warnings     []string
+	Waiting      []string
+	Faults       []string
 }
 
 // Weight returns the bytes of input that the plan reads, as far as is known.
