@@ -32,7 +32,11 @@ func appendList[T any](b []byte, items []T, appendItem func([]byte, T) []byte) [
 }
 
 func readList[T any](r *wire.Reader, readItem func(*wire.Reader) T) (items []T) {
-	for n := r.Count(); n > 0 && r.Err() == nil; n-- {
+	n := r.Count()
+	if n > 0 {
+		items = make([]T, 0, min(n, pageItems)) // n may be forged, and an item is larger than its coding
+	}
+	for ; n > 0 && r.Err() == nil; n-- {
 		r.Record(func(r *wire.Reader) { items = append(items, readItem(r)) })
 	}
 	return items
@@ -76,8 +80,8 @@ func appendExtent(b []byte, e Extent) []byte {
 	return wire.AppendInt(b, e.Generation)
 }
 
-func (m *Manifest) readExtent(r *wire.Reader) Extent {
-	return Extent{Shard: r.Int(len(m.Shards) - 1), Index: r.Int(math.MaxInt32), TextLen: r.Size(), Records: r.Size(),
+func (m *Manifest) readExtent(r *wire.Reader, shards int) Extent {
+	return Extent{Shard: r.Int(shards - 1), Index: r.Int(math.MaxInt32), TextLen: r.Size(), Records: r.Size(),
 		ContentLen: r.Size(), ContentSum: readDigest(r), Generation: r.Int64(m.Generation)}
 }
 
@@ -87,10 +91,12 @@ func appendSource(b []byte, s Source) []byte {
 	return appendHistory(wire.AppendInt(wire.AppendInt(b, s.HeadLen), s.HeadSum), &s)
 }
 
-func (m *Manifest) readSource(r *wire.Reader) Source {
+// readSource reads a source whose extents lie in the first so many shards.
+func (m *Manifest) readSource(r *wire.Reader, shards int) Source {
 	const maxHeadLen = 1 << 20
+	readExtent := func(r *wire.Reader) Extent { return m.readExtent(r, shards) }
 	s := Source{Name: r.Text(), Encoding: Encoding(r.Int(int(UTF16BE))), Protein: r.Bool(),
-		Extents: readList(r, m.readExtent), HeadLen: r.Int(maxHeadLen), HeadSum: r.Uint64()}
+		Extents: readList(r, readExtent), HeadLen: r.Int(maxHeadLen), HeadSum: r.Uint64()}
 	readHistory(r, &s)
 	return s
 }
@@ -106,12 +112,14 @@ func (m *Manifest) encode(w *container.Writer) error {
 	return w.Add(tagIndexes, appendList(nil, m.Indexes, appendFile), container.Default)
 }
 
+// decode reads what encode wrote but for the sources, which may lie in shards that
+// only pages list.
 func decode(c *container.Reader) (*Manifest, error) {
 	if c.Blocks(tagCorpus) == 0 {
 		return nil, c.Corrupt("not a manifest")
 	}
 	m := new(Manifest)
-	err := c.Understands(tagCorpus, tagShards, tagSources)
+	err := c.Understands(tagCorpus, tagPages, tagShards, tagSources)
 	parse := func(tag container.Tag, read func(*wire.Reader)) {
 		if err == nil {
 			err = c.Parse(tag, read)
@@ -122,7 +130,6 @@ func decode(c *container.Reader) (*Manifest, error) {
 		m.ID = r.Text()
 	})
 	parse(tagShards, func(r *wire.Reader) { m.Shards = readList(r, readShard) })
-	parse(tagSources, func(r *wire.Reader) { m.Sources = readList(r, m.readSource) })
 	parse(tagInputs, func(r *wire.Reader) { m.Inputs = readList(r, readInput) })
 	if c.Blocks(tagDropped) > 0 {
 		parse(tagDropped, func(r *wire.Reader) { m.Dropped = readList(r, readDropped) })

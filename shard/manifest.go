@@ -9,8 +9,6 @@ package shard
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io/fs"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/storage/container"
@@ -119,29 +117,17 @@ type Extent struct {
 	Generation int64 // of the commit that added its content
 }
 
-// Load reads the manifest of the corpus at dir.
+// Load reads the whole manifest of the corpus at dir. For millions of sources,
+// [OpenRoot] takes far less memory.
 func Load(ctx context.Context, dir string) (m *Manifest, err error) {
-	err = store.Reread(func() (err error) {
-		m, err = load(ctx, dir)
+	err = store.Reread(func() error {
+		r, err := openRoot(ctx, dir)
+		if err == nil {
+			m, err = r.whole(ctx)
+		}
 		return err
 	})
 	return m, err
-}
-
-func load(ctx context.Context, dir string) (*Manifest, error) {
-	f, err := container.OpenFile(ctx, store.Join(dir, ManifestName), container.Digest{})
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: %w: %s is missing", dir, ErrNoCorpus, ManifestName)
-	} else if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	m, err := decode(f.Reader)
-	if err != nil {
-		return nil, err
-	}
-	m.version = f.Version()
-	return m, nil
 }
 
 // Commit stores m as the manifest of the corpus at dir, once all the files that
@@ -149,7 +135,9 @@ func load(ctx context.Context, dir string) (*Manifest, error) {
 // still the one that m was loaded from, or there is none and m is new. To commit
 // again, load again.
 func (m *Manifest) Commit(ctx context.Context, dir string) error {
-	cond := store.Condition{Absent: m.version == "", Version: m.version}
-	_, _, err := container.WriteFile(ctx, store.Join(dir, ManifestName), cond, m.encode)
-	return err
+	r := &Root{Manifest: *m, Dir: dir}
+	if err := r.editLists(ctx, Edit{NewSources: m.Sources, NewInputs: m.Inputs}); err != nil {
+		return err
+	}
+	return r.Commit(ctx)
 }

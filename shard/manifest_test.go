@@ -56,6 +56,14 @@ func reread(t testing.TB, write func(*container.Writer) error) *container.Reader
 	return r
 }
 
+func decodeWhole(t testing.TB, c *container.Reader) (*Manifest, error) {
+	r := new(Root)
+	if err := r.decode(t.Context(), c, ""); err != nil {
+		return nil, err
+	}
+	return r.whole(t.Context())
+}
+
 func TestAManifestCannotLeadOutOfItsCorpus(t *testing.T) {
 	for _, name := range []string{"../a.lzs", "/etc/a", `..\a`, "c:a"} {
 		m := sampleManifest()
@@ -76,7 +84,7 @@ func FuzzManifest(f *testing.F) {
 		f.Add(uint8(i), data)
 	}
 	f.Fuzz(func(t *testing.T, at uint8, data []byte) {
-		m, err := decode(reread(t, func(w *container.Writer) (err error) {
+		m, err := decodeWhole(t, reread(t, func(w *container.Writer) (err error) {
 			for i, section := range sections {
 				if i == int(at)%len(tags) {
 					section = data
@@ -91,7 +99,7 @@ func FuzzManifest(f *testing.F) {
 			}
 			return
 		}
-		if again, err := decode(reread(t, m.encode)); err != nil || !reflect.DeepEqual(again, m) {
+		if again, err := decodeWhole(t, reread(t, m.encode)); err != nil || !reflect.DeepEqual(again, m) {
 			t.Fatalf("%+v came back as %+v, %v", m, again, err)
 		}
 	})

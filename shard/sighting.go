@@ -58,6 +58,6 @@ func readHistory(r *wire.Reader, s *Source) {
 
 // readDropped reads a source whose extents lie in no shard.
 func readDropped(r *wire.Reader) Source {
-	anyShard := Manifest{Shards: make([]Shard, 1), Generation: math.MaxInt64}
-	return anyShard.readSource(r)
+	anyGeneration := Manifest{Generation: math.MaxInt64}
+	return anyGeneration.readSource(r, 1)
 }

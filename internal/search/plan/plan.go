@@ -14,6 +14,7 @@ type Plan struct {
 	KindGiven bool // Kind overrides what files look like
 	Targets   []Target
 	Units     []Unit
+	Pages     []Page   // in the order of the answer
 	Faults    []string // of targets that could not be listed
 }
 
@@ -21,6 +22,7 @@ type Plan struct {
 type Target struct {
 	Dir      string
 	Manifest *shard.Manifest // nil for a file
+	Root     *shard.Root     // nil for a file
 	File     input.File
 	Unit     int // its first
 }
@@ -53,12 +55,13 @@ type Source struct {
 func (p *Plan) add(t Target) {
 	t.Unit = len(p.Units)
 	n := 1
-	if t.Manifest != nil {
-		n = len(t.Manifest.Shards)
+	if t.Root != nil {
+		n = len(t.Root.Shards)
 	}
 	for i := range n {
 		p.Units = append(p.Units, Unit{Target: len(p.Targets), Shard: i})
 	}
+	p.addPages(len(p.Targets), t.Root)
 	p.Targets = append(p.Targets, t)
 }
 
@@ -66,10 +69,10 @@ func (p *Plan) add(t Target) {
 func (p *Plan) Unit(i int) (*Target, *shard.Shard) {
 	u := p.Units[i]
 	t := &p.Targets[u.Target]
-	if t.Manifest == nil {
+	if t.Root == nil {
 		return t, nil
 	}
-	return t, &t.Manifest.Shards[u.Shard]
+	return t, &t.Root.Shards[u.Shard]
 }
 
 // Weight returns a unit's share of the work: a shard's text, or a file's size.
@@ -106,13 +109,9 @@ func (p *Plan) Sources() []Source {
 // InOrder reports whether a scan of the units, one after the other, meets the
 // text in the order of the answer. It does not once a source has grown.
 func (p *Plan) InOrder() bool {
-	last := Slot{Unit: -1}
-	for _, source := range p.Sources() {
-		for _, slot := range source.Slots {
-			if !last.Before(slot) {
-				return false
-			}
-			last = slot
+	for _, t := range p.Targets {
+		if t.Root != nil && !t.Root.InOrder() {
+			return false
 		}
 	}
 	return true

@@ -47,19 +47,20 @@ func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, std
 	p.KindGiven = kind != ""
 	sources := 0
 	for _, t := range p.Targets {
-		if t.Manifest == nil {
+		if t.Root == nil {
 			sources++
 			continue
 		}
-		sources += len(t.Manifest.Sources)
+		sources += t.Root.Len()
 		if p.Kind == "" {
-			p.Kind = t.Manifest.Kind
+			p.Kind = t.Root.Kind
 		}
-		if t.Manifest.Kind != "" && t.Manifest.Kind != p.Kind {
-			return nil, fmt.Errorf("%s: the corpus holds %s, and this search is of %s: search them apart", t.Dir, t.Manifest.Kind, p.Kind)
+		if t.Root.Kind != "" && t.Root.Kind != p.Kind {
+			return nil, fmt.Errorf("%s: the corpus holds %s, and this search is of %s: search them apart", t.Dir, t.Root.Kind, p.Kind)
 		}
-		for _, s := range t.Manifest.Sources {
-			p.noteAlphabet(s.Protein, len(s.Extents) > 0)
+		for _, page := range t.Root.Pages {
+			p.noteAlphabet(true, page.Protein)
+			p.noteAlphabet(false, page.Other)
 		}
 	}
 	p.Several = sources+len(p.Faults) > 1
@@ -80,7 +81,7 @@ func (p *Plan) noteAlphabet(protein, sure bool) {
 func (p *Plan) sniff(ctx context.Context, o input.Options) (guess shard.Kind) {
 	guess = shard.Text
 	for _, t := range p.Targets {
-		if t.Manifest != nil {
+		if t.Root != nil {
 			continue
 		}
 		head, err := input.Sniff(ctx, t.File, o)
@@ -165,10 +166,12 @@ func (l *lister) list(name string) error {
 }
 
 func (l *lister) corpus(dir string) error {
-	m, err := shard.Load(l.ctx, dir)
-	if err == nil && l.isNew(dir) {
-		l.add(Target{Dir: dir, Manifest: m})
+	root, err := shard.OpenRoot(l.ctx, dir)
+	if err != nil || !l.isNew(dir) {
+		return err
 	}
+	m, err := shard.Load(l.ctx, dir)
+	l.add(Target{Dir: dir, Root: root, Manifest: m})
 	return err
 }
 

@@ -17,11 +17,22 @@ type File struct {
 // OpenFile opens the container at path. Unless want is zero, it must be the
 // file's digest.
 func OpenFile(ctx context.Context, path string, want Digest) (*File, error) {
+	return openFile(ctx, path, want, tailLen)
+}
+
+// OpenWhole is OpenFile for a file of which all is needed. Unless that is large, it
+// is fetched in one read.
+func OpenWhole(ctx context.Context, path string, want Digest) (*File, error) {
+	const mostAtOnce = 16 << 20
+	return openFile(ctx, path, want, mostAtOnce)
+}
+
+func openFile(ctx context.Context, path string, want Digest, firstRead int64) (*File, error) {
 	object, err := store.Open(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	r, err := Open(path, object, object.Info().Size)
+	r, err := openTail(path, object, object.Info().Size, firstRead)
 	if err == nil && want != (Digest{}) && want != r.digest {
 		err = fmt.Errorf("%s: %w", path, wire.Corrupt("not the file that the manifest lists: swapped or overwritten"))
 	}

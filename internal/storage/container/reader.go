@@ -29,17 +29,23 @@ type Reader struct {
 	tail     []byte // the file from tailOff on
 	tailOff  int64
 	digest   Digest
+	format   int
 	sections map[Tag][]entry
 	read     atomic.Int64
 }
 
 // Open reads and checks the directory of a file of the given size.
 func Open(name string, file io.ReaderAt, size int64) (*Reader, error) {
+	return openTail(name, file, size, tailLen)
+}
+
+// openTail begins with one read of the last firstRead bytes.
+func openTail(name string, file io.ReaderAt, size, firstRead int64) (*Reader, error) {
 	r := &Reader{name: name, file: file, tailOff: size, sections: map[Tag][]entry{}}
 	if size < int64(len(magic)+footerLen) {
 		return nil, r.Corrupt("cut short at %d bytes", size)
 	}
-	if err := r.growTail(min(size, tailLen)); err != nil {
+	if err := r.growTail(min(size, firstRead)); err != nil {
 		return nil, err
 	}
 	footer := r.tail[len(r.tail)-footerLen:]
@@ -59,6 +65,7 @@ func Open(name string, file io.ReaderAt, size int64) (*Reader, error) {
 	if version > Version {
 		return nil, fmt.Errorf("%s: format version %d (this build reads %d): %w", name, version, Version, ErrNewer)
 	}
+	r.format = int(version)
 	if r.tailOff == 0 {
 		if err := r.checkMagic(); err != nil {
 			return nil, err
@@ -136,6 +143,9 @@ func (r *Reader) Name() string { return r.name }
 
 // Digest returns the digest of the file's content.
 func (r *Reader) Digest() Digest { return r.digest }
+
+// Format returns the format version that the file was written in.
+func (r *Reader) Format() int { return r.format }
 
 // BytesRead returns how much of the file has been fetched.
 func (r *Reader) BytesRead() int64 { return r.read.Load() }
