@@ -11,6 +11,10 @@
 //	  with FilesWithMatches   SourceCount
 //	Windows                   WindowCounts
 //	  with List               Window
+//	Assays                    Detection
+//	  with Summary            AssaySummary
+//	  with Products           Product
+//	  with Variants           Variant
 //
 // Positions count from 0, and a range leaves out its end, as in Go's slices and
 // in BED. Lines are numbered from 1.

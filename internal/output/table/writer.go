@@ -76,6 +76,15 @@ func (w *Writer) Text(s string) {
 	}
 }
 
+// None adds a cell that has no value: "." or, in JSON, null.
+func (w *Writer) None() {
+	if w.json {
+		w.row = append(w.cell(), "null"...)
+	} else {
+		w.row = append(w.cell(), '.')
+	}
+}
+
 // End writes the row.
 func (w *Writer) End() error {
 	if err := w.Header(); err != nil {

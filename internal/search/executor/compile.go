@@ -2,6 +2,7 @@ package executor
 
 import (
 	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/internal/search/assay"
 	"github.com/lzscan/lzscan/internal/search/grep"
 	"github.com/lzscan/lzscan/internal/search/seq"
 	"github.com/lzscan/lzscan/internal/search/windows/events"
@@ -15,6 +16,9 @@ func (q Question) compile(s search.Settings) (search.Query, error) {
 			return seq.Compile(*q.Search, s)
 		}
 		return grep.Compile(*q.Search, s)
+	}
+	if q.Assays != nil {
+		return assay.Compile(*q.Assays, s)
 	}
 	if err := q.Windows.Validate(); err != nil {
 		return nil, err

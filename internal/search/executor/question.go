@@ -14,10 +14,11 @@ import (
 	"github.com/lzscan/lzscan/query"
 )
 
-// A Question is a search or a count of windows. Exactly one field is set.
+// A Question is a search, a count of windows or a trial of assays. Exactly one field is set.
 type Question struct {
 	Search  *query.Search
 	Windows *query.Windows
+	Assays  *query.Assays `json:",omitempty"`
 }
 
 // stored is a Question for gob, which takes a pointer to zero for no pointer.
@@ -25,22 +26,26 @@ type Question struct {
 type stored struct {
 	Search  query.Search
 	Windows query.Windows
+	Assays  query.Assays
 	Set     []bool // which pointers are not nil
 }
 
 func (s *stored) numbers() []**int {
-	return []**int{&s.Search.After, &s.Search.Before, &s.Search.Context, &s.Search.MaxCount}
+	return []**int{&s.Search.After, &s.Search.Before, &s.Search.Context, &s.Search.MaxCount, &s.Assays.K}
 }
 
 // GobEncode implements [gob.GobEncoder].
 func (q Question) GobEncode() ([]byte, error) {
 	var s stored
-	if q.Search != nil {
+	switch {
+	case q.Search != nil:
 		s.Search = *q.Search
-	} else {
+	case q.Assays != nil:
+		s.Assays = *q.Assays
+	default:
 		s.Windows = *q.Windows
 	}
-	s.Set = []bool{q.Search != nil, s.Windows.Within != nil}
+	s.Set = []bool{q.Search != nil, q.Assays != nil, s.Windows.Within != nil}
 	for _, n := range s.numbers() {
 		s.Set = append(s.Set, *n != nil)
 	}
@@ -55,20 +60,24 @@ func (q *Question) GobDecode(data []byte) error {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&s); err != nil {
 		return err
 	}
-	if len(s.Set) != 2+len(s.numbers()) {
+	if len(s.Set) != 3+len(s.numbers()) {
 		return fmt.Errorf("a question with %d marks was written by another build", len(s.Set))
 	}
-	if s.Set[1] && s.Windows.Within == nil {
+	if s.Set[2] && s.Windows.Within == nil {
 		s.Windows.Within = new(time.Duration)
 	}
 	for i, n := range s.numbers() {
-		if s.Set[2+i] && *n == nil {
+		if s.Set[3+i] && *n == nil {
 			*n = new(int)
 		}
 	}
-	*q = (Question{Windows: &s.Windows})
-	if s.Set[0] {
+	switch {
+	case s.Set[0]:
 		*q = Question{Search: &s.Search}
+	case s.Set[1]:
+		*q = Question{Assays: &s.Assays}
+	default:
+		*q = Question{Windows: &s.Windows}
 	}
 	return nil
 }
@@ -77,9 +86,12 @@ func (q *Question) GobDecode(data []byte) error {
 func (q Question) Sum() string {
 	h := xxh3.New()
 	_ = json.NewEncoder(h).Encode(q) // plain values, into a hash
-	if q.Search != nil {
+	switch {
+	case q.Search != nil:
 		_, _ = fmt.Fprintf(h, "%q", q.Search.Patterns)
-	} else {
+	case q.Assays != nil:
+		_, _ = fmt.Fprintf(h, "%#v", q.Assays.Assays)
+	default:
 		_, _ = fmt.Fprintf(h, "%q %q %q", q.Windows.Pattern, q.Windows.Events, q.Windows.By)
 	}
 	return fmt.Sprintf("%x", h.Sum128().Bytes())
