@@ -54,7 +54,9 @@ func (j Search) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
 func withPatterns(ctx context.Context, q query.Search, files []string, kind shard.Kind, stdin io.Reader) (query.Search, error) {
 	parse := patternfile.Lines
 	if kind == shard.Seq {
-		parse = patternfile.Sequences
+		parse = func(name string, data []byte) ([]query.Pattern, error) {
+			return patternfile.Sequences(name, data, patternfile.Options{})
+		}
 	}
 	for _, file := range files {
 		data, err := patternfile.Load(ctx, file, input.NewStdin(stdin))

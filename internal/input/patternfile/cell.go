@@ -8,11 +8,14 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/lzscan/lzscan/internal/base/iupac"
 )
 
 const (
 	bases  = "ACGTUacgtu"
-	iupac  = bases + "RYSWKMBDHVNryswkmbdhvn"
+	codes  = iupac.Codes + "Uacmgrsvtwyhkdbnu"
+	digits = "0123456789"
 	primes = "'’′`´‘ʹ"
 	quotes = `"“”` + primes
 	dashes = "-‐‑–—−"
@@ -23,65 +26,104 @@ const (
 
 func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
-func isResidue(r rune) bool { return r >= 'A' && r <= 'Z' || r >= 'a' && r <= 'z' || r == '*' }
+func isLetter(r rune) bool { return r >= 'A' && r <= 'Z' || r >= 'a' && r <= 'z' }
+
+func isResidue(r rune) bool { return isLetter(r) || r == '*' }
 
 func isNotResidue(r rune) bool { return !isResidue(r) }
 
 func allIn(s, set string) bool { return s != "" && strings.Trim(s, set) == "" }
 
-func isNumber(s string) bool { return allIn(s, "0123456789.,+-%") }
+func isNumber(s string) bool { return allIn(s, digits+".,+-%") }
 
 // trim removes the blanks around a cell.
 func trim(cell string) string { return strings.TrimFunc(cell, isBlank) }
 
-// bare returns a sequence as typed, without blanks, quotes and the marks of its
-// ends. One that is marked as running from 3' to 5' is turned round.
+// bare returns the letters of a cell if it is a sequence, and else the cell
+// without its blanks.
 func bare(cell string) string {
-	if !strings.ContainsFunc(cell, isNotResidue) {
-		return cell
+	text, _, _ := clean(cell)
+	return text
+}
+
+// letters returns the bare sequence in a cell and the marks that it has lost, or
+// says what else it holds.
+func letters(cell string) (text string, marks []string, err error) {
+	text, marks, err = clean(cell)
+	if err != nil {
+		return "", nil, fmt.Errorf("in %.80q, %w", cell, err)
 	}
+	return text, marks, nil
+}
+
+// clean takes blanks, quotes, the signs of the two ends and any marks off a cell.
+// A sequence that runs from 3' to 5' is turned round.
+func clean(cell string) (text string, marks []string, err error) {
+	if cell == "" || allIn(cell, bases) {
+		return cell, nil, nil
+	}
+	spaced, backwards := cutEnds(cell)
+	text = strings.ReplaceAll(spaced, " ", "")
+	u, err := unmark(spaced)
+	if err == nil {
+		err = u.dropSugars()
+		u.dropInosines()
+	}
+	switch other := strings.IndexFunc(text, isNotResidue); {
+	case err == nil && u.isOligo():
+		text = string(u.text)
+		marks = u.marks
+	case err != nil && (other >= 0 || u.isOligo()):
+		return text, nil, err
+	case other >= 0:
+		r, _ := utf8.DecodeRuneInString(text[other:])
+		return text, nil, notALetter(r)
+	}
+	if name := gluedQuencher(text); name != "" {
+		return text, nil, fmt.Errorf("%s may be a quencher or IUPAC codes; set it off with a dash, or write it in lower case", name)
+	}
+	if backwards {
+		turned := []byte(text)
+		slices.Reverse(turned)
+		text = string(turned)
+	}
+	return text, marks, nil
+}
+
+// cutEnds returns what lies between 5'- and -3', with single blanks, and whether
+// they stand the other way round.
+func cutEnds(cell string) (s string, backwards bool) {
 	if !utf8.ValidString(cell) {
 		// Only blanks, primes and dashes matter, which Windows' code pages share.
 		cell, _ = charmap.Windows1252.NewDecoder().String(cell) // accepts any bytes
 	}
-	s := strings.Trim(strings.Join(strings.FieldsFunc(cell, isBlank), ""), quotes)
-	backwards := false
+	s = strings.Trim(strings.Join(strings.FieldsFunc(cell, isBlank), " "), quotes+" ")
 	if len(s) > 1 && (s[0] == '5' || s[0] == '3') {
-		if rest := strings.TrimLeft(s[1:], primes+dashes); len(rest) < len(s)-1 {
-			s, backwards = rest, s[0] == '3'
+		rest := strings.TrimLeft(s[1:], primes+dashes+" ")
+		if len(rest) < len(strings.TrimLeft(s[1:], " ")) {
+			backwards = s[0] == '3'
+			s = rest
 		}
 	}
 	end := "3"
 	if backwards {
 		end = "5"
 	}
-	if rest, ok := strings.CutSuffix(s, end); ok {
-		marked := strings.Contains(primes, lastRune(strings.TrimRight(trim(cell), `"”`)))
-		if shorter := strings.TrimRight(rest, dashes); marked || shorter != rest {
-			s = shorter
-		}
+	rest, ok := strings.CutSuffix(s, end)
+	if !ok {
+		return s, backwards
 	}
-	if backwards {
-		letters := []rune(s)
-		slices.Reverse(letters)
-		s = string(letters)
+	primed := strings.Contains(primes, lastRune(strings.TrimRight(trim(cell), `"”`)))
+	shorter := strings.TrimRight(rest, dashes+" ")
+	if primed || shorter != strings.TrimRight(rest, " ") {
+		s = shorter
 	}
-	return s
+	return s, backwards
 }
 
 func lastRune(s string) string {
 	_, size := utf8.DecodeLastRuneInString(s)
 	return s[len(s)-size:]
-}
-
-// letters returns the bare sequence in a cell, or says what else it holds.
-func letters(cell string) (string, error) {
-	s := bare(cell)
-	if i := strings.IndexFunc(s, isNotResidue); i >= 0 {
-		r, _ := utf8.DecodeRuneInString(s[i:])
-		return "", fmt.Errorf("%q in %.80q is not a letter of a sequence; leave out dyes, gaps and other marks", r, cell)
-	}
-	return s, nil
 }
 
 // isNucleic reports whether a bare cell is meant as DNA, faults and all.
@@ -94,7 +136,7 @@ func isNucleic(s string) bool {
 			return true
 		}
 	}
-	return allIn(s, iupac) || s != "" && countBases(s)*5 >= len(s)*4
+	return allIn(s, codes) || s != "" && countBases(s)*5 >= len(s)*4
 }
 
 func countBases(s string) (n int) {
@@ -138,33 +180,32 @@ func isProse(cell string) bool {
 	return lower == upper || spaced && (lower || marked)
 }
 
-// A heading is what a column's title says that it holds. Of several columns, the
-// one with the greater heading is the likelier.
-type heading int
-
-const (
-	noHeading    heading = iota
-	oligoHeading         // names or sequences: "Primer", "Forward"
-	sequenceHeading
-	idHeading
-	nameHeading
-)
-
-// headingOf judges a cell by its words.
-func headingOf(cell string) heading {
-	h := noHeading
-	for word := range strings.FieldsFuncSeq(cell, func(r rune) bool { return !unicode.IsLetter(r) }) {
-		switch strings.TrimSuffix(strings.ToLower(word), "s") {
-		case "name", "label":
-			h = max(h, nameHeading)
-		case "id", "identifier":
-			h = max(h, idHeading)
-		case "seq", "sequence", "séquence", "sequenz", "secuencia", "sequenza":
-			h = max(h, sequenceHeading)
-		case "primer", "probe", "oligo", "pattern", "motif", "peptide", "barcode", "adapter", "guide", "spacer",
-			"target", "kmer", "base", "dna", "rna", "forward", "reverse":
-			h = max(h, oligoHeading)
-		}
+// isAbsent reports whether a cell says that it has no value.
+func isAbsent(cell string) bool {
+	switch strings.ToLower(cell) {
+	case "", ".", "n/a", "#n/a", "n.a.", "none", "null":
+		return true
 	}
-	return h
+	return allIn(cell, dashes)
 }
+
+// isAbsentOrNA is for where a value may be missing. Elsewhere, NA is a gene or two bases.
+func isAbsentOrNA(cell string) bool {
+	return isAbsent(cell) || cell == "NA" || cell == "NaN" || cell == "nan"
+}
+
+func isDNA(cell string) bool { return isNucleic(bare(cell)) }
+
+func isLongDNA(cell string) bool {
+	s := bare(cell)
+	return len(s) >= sureRun && isNucleic(s)
+}
+
+// isBases tells DNA, however short, from names such as KRAS that are all IUPAC codes.
+func isBases(cell string) bool {
+	s := bare(cell)
+	return len(s) > 1 && isNucleic(s) && (countBases(s)+strings.Count(s, "N"))*3 >= len(s)*2
+}
+
+// isPeptide reports whether a cell is letters in upper case, or better.
+func isPeptide(cell string) bool { return weight(cell) > len(cell) }

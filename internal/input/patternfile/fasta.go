@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-
-	"github.com/lzscan/lzscan/query"
 )
 
 // fastaLine removes the quotes and empty cells that a spreadsheet adds to a line.
@@ -32,33 +30,43 @@ func isFASTA(lines []string) bool {
 	return false
 }
 
-func fromFASTA(lines []string) ([]query.Pattern, error) {
-	var list []query.Pattern
+func (f *file) readFASTA(lines []string) error {
 	for i := 0; i < len(lines); {
 		line, number := fastaLine(lines[i]), i+1
 		i++
 		title, isHeader := strings.CutPrefix(line, ">")
 		if !isHeader {
 			if !isProse(line) {
-				return nil, atLine(number, errors.New("a sequence before the first header ('>')"))
+				return atLine(number, errors.New("a sequence before the first header ('>')"))
 			}
 			continue
 		}
-		var p query.Pattern
-		for p.Name = range strings.FieldsFuncSeq(title, isBlank) {
-			break
+		o := oligo{line: number}
+		o.Name, o.description = cutWord(title)
+		if f.FullHeader {
+			o.Name = trim(title)
 		}
 		var body []string
 		for ; i < len(lines) && !strings.HasPrefix(fastaLine(lines[i]), ">"); i++ {
 			body = append(body, fastaLine(lines[i]))
 		}
-		var err error
-		if p.Text, err = letters(strings.Join(body, "")); err != nil {
-			return nil, atLine(number, fmt.Errorf("record %.80q: %w", p.Name, err))
-		} else if p.Text == "" {
-			return nil, atLine(number, fmt.Errorf("record %.80q has no sequence", p.Name))
+		added, err := f.add(o, trim(strings.Join(body, " ")))
+		if err != nil {
+			return atLine(number, fmt.Errorf("record %.80q: %w", o.Name, err))
 		}
-		list = append(list, p)
+		if !added {
+			return atLine(number, fmt.Errorf("record %.80q has no sequence", o.Name))
+		}
 	}
-	return list, nil
+	return nil
+}
+
+// cutWord returns the first word of s, and the others.
+func cutWord(s string) (word, rest string) {
+	s = trim(s)
+	end := strings.IndexFunc(s, isBlank)
+	if end < 0 {
+		return s, ""
+	}
+	return s[:end], trim(s[end:])
 }

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/lzscan/lzscan/internal/input"
@@ -69,34 +70,144 @@ func Lines(name string, data []byte) ([]query.Pattern, error) {
 	return list, nil
 }
 
+// Options say how to read a file of sequences.
+type Options struct {
+	Warn       func(string) // gets a line for each thing that is left out; may be nil
+	Reference  Reference    // what the oligos of a BED file without sequences are cut from
+	FullHeader bool         // FASTA patterns are named by their whole header
+}
+
 // Sequences returns the patterns of a FASTA file, a list, a table or a primer
 // BED. Whether their letters fit the data's alphabet is for the matcher to say.
-func Sequences(name string, data []byte) ([]query.Pattern, error) {
-	list, err := sequences(data)
-	if err == nil && len(list) == 0 {
-		err = errors.New("no sequence found: expected FASTA, one sequence a line, or a table of names and sequences")
-	}
+func Sequences(name string, data []byte, o Options) ([]query.Pattern, error) {
+	f, err := read(name, data, o)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, err
+	}
+	f.warnOfSharedNames()
+	list := make([]query.Pattern, len(f.oligos))
+	for i, o := range f.oligos {
+		list[i] = o.Pattern
 	}
 	return list, nil
 }
 
-func sequences(data []byte) ([]query.Pattern, error) {
+// Oligo returns the bases of one oligo as it was typed, and a note if that took
+// more off it than blanks and the signs of its ends.
+func Oligo(typed string) (text, note string, err error) {
+	text, marks, err := letters(typed)
+	return text, marksNote(marks), err
+}
+
+// An oligo is a sequence, with all that its file says about it.
+type oligo struct {
+	query.Pattern
+	line        int
+	column      int     // in a table with several columns of sequences
+	description string  // what follows the name in a FASTA header
+	assay       string  // as a column names it
+	role        role    // as a heading or a column gives it
+	product     lengths // of its assay
+	place       *place  // in a BED file
+}
+
+// A file collects what is read from one pattern file.
+type file struct {
+	Options
+	name   string
+	oligos []oligo
+	marks  []string // that were taken off, each once
+	table  *table   // nil unless it is one
+}
+
+func read(name string, data []byte, o Options) (*file, error) {
+	f := &file{Options: o, name: name}
+	err := f.parse(data)
+	if err == nil && len(f.oligos) == 0 {
+		err = errors.New("no patterns: expected FASTA, one sequence a line, or a table of names and sequences")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if len(f.marks) > 0 {
+		f.warnf("%s", marksNote(f.marks))
+	}
+	return f, nil
+}
+
+func (f *file) parse(data []byte) error {
 	text, err := decode(data)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	text = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", bom, "").Replace(text)
 	text = strings.TrimRight(text, "\x00\x1a") // padding, and the end mark of DOS
 	if i := strings.IndexByte(text, 0); i >= 0 {
-		return nil, atLine(1+strings.Count(text[:i], "\n"), errors.New("a NUL byte: this is not a text file"))
+		return atLine(1+strings.Count(text[:i], "\n"), errors.New("a NUL byte: this is not a text file"))
 	}
 	lines := strings.Split(text, "\n")
 	if isFASTA(lines) {
-		return fromFASTA(lines)
+		return f.readFASTA(lines)
 	}
-	return fromTable(splitRows(lines))
+	rows := splitRows(lines)
+	if slices.ContainsFunc(rows[:min(len(rows), sampleRows)], row.isBED) {
+		return f.readBED(rows)
+	}
+	return f.readTable(rows)
+}
+
+// add enters o with the sequence in a cell, if there is one.
+func (f *file) add(o oligo, cell string) (added bool, err error) {
+	text, marks, err := letters(cell)
+	if err != nil || text == "" {
+		return false, err
+	}
+	for _, mark := range marks {
+		if len(f.marks) <= mostNamed && !slices.Contains(f.marks, mark) {
+			f.marks = append(f.marks, mark)
+		}
+	}
+	o.Text = text
+	f.oligos = append(f.oligos, o)
+	return true, nil
+}
+
+func (f *file) warnf(format string, args ...any) {
+	if f.Warn != nil {
+		f.Warn(f.name + ": " + fmt.Sprintf(format, args...))
+	}
+}
+
+// mostNamed is how many marks a note lists.
+const mostNamed = 20
+
+func marksNote(marks []string) string {
+	marks = slices.Compact(slices.Sorted(slices.Values(marks)))
+	if len(marks) == 0 {
+		return ""
+	}
+	if len(marks) > mostNamed {
+		marks = append(marks[:mostNamed], "and more")
+	}
+	return "took these marks off the bases: " + strings.Join(marks, ", ")
+}
+
+// warnOfSharedNames names the first two patterns that rows cannot tell apart.
+func (f *file) warnOfSharedNames() {
+	lineOf := make(map[string]int)
+	for _, o := range f.oligos {
+		first, seen := lineOf[o.Name]
+		if !seen || o.Name == "" {
+			lineOf[o.Name] = o.line
+			continue
+		}
+		advice := ""
+		if o.description != "" && !f.FullHeader {
+			advice = "; --full-header tells them apart"
+		}
+		f.warnf("the patterns on lines %d and %d share the name %.80q%s", first, o.line, o.Name, advice)
+		return
+	}
 }
 
 // decode returns the text of a file without its byte-order mark.

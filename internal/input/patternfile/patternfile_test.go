@@ -61,6 +61,24 @@ var goodFiles = map[string][]string{
 	"alpha=MKTAYIAKQR beta=SIINFEKL":         {"alpha\tMKTAYIAKQR\nbeta\tSIINFEKL\n", "alpha MKTAYIAKQR\nbeta SIINFEKL\n", "id,peptide,protein\nalpha,MKTAYIAKQR,NUCLEOCAPSID\nbeta,SIINFEKL,OVALBUMINPRECURSOR\n"},
 	"a_Forward=$1 a_Reverse=$2 b_Forward=$2": {"Assay,Forward,Reverse\na,$1,$2\nb,$2,", "Assay,Forward,Reverse\na,$1,$2\nb,$2,-\n"},
 	"a_1=$1 a_2=$2":                          {"a\t$1\t$2\n", "a $1 $2\n"},
+	"p1=$1": {
+		"p1,$1 MGB", "p1 $1 MGB", "p1,FAM $1 TAMRA", "p1 FAM $1 TAMRA", "p1,FAM-$1-TAMRA", "p1,5'-6-FAM-$1-BHQ-1-3'", "p1,FAM-5'-$1-3'-MGB-NFQ",
+		"p1,/56-FAM/GACCCCAAA/ZEN/ATCAGCGAAAT/3IABkFQ/", "p1 /56-FAM/ GAC CCC AAA /ZEN/ ATC AGC GAA AT /3IABkFQ/", "p1,[6FAM]$1[BHQ1]", "p1,(Cy5)$1(BBQ)",
+		"p1,Texas Red-$1-Iowa Black RQ", "p1,FAM/$1/BHQ1", "p1,GA+C+CCCAAAATCAGCGAAAT", "p1,G*A*CCCCAAAATCAGCGAA*A*T", "p1,rGrACCCCAAAATCAGCGAAAT",
+		"p1,GACCCCAAAATCAGrCGAAAT/3SpC3/", "p1,mGmACCCCAAAATCAGCGAAAT", "p1,GAC-CCC-AAA-ATC-AGC-GAA-AT", "p1,GA/iMe-dC/CCCAAAA[BHQ1-dT]CAGCGAAAT",
+		"p1,G[+A]{C}CCCAAAATCAGCGAAAT", ">p1\nFAM-GACCCCAAAA\nTCAGCGAAAT-BHQ1\n", "p1,3'-TAMRA-TAAAGCGACTAAAACCCCAG-FAM-5'",
+	},
+	"=$1":                                   {"FAM $1 TAMRA", "$1 MGB", "6-FAM-$1-BHQ1"},
+	"p=GACCNCAAAATCRGCG":                    {"p,GACCICAAAATCRGCG", "p,GACC/ideoxyI/CAAAATC(A/G)GCG"},
+	"p=GACCnCAAAATCrGCG":                    {"p,GACCnCAAAATCrGCG"},
+	"KRAS_1=$1 KRAS_2=$2":                   {"KRAS $1 $2", "KRAS\t$1\t$2", "KRAS,$1,$2"},
+	"ACTB=$1 BRCA=$2 RSVA=$1 gag=$2 TAT=$1": {"ACTB $1\nBRCA $2\nRSVA $1\ngag $2\nTAT $1\n"},
+	"KRAS=$1 gag=$1":                        {"KRAS GAC CCC AAA ATC AGC GAA AT\ngag GAC CCC AAA ATC AGC GAA AT\n"},
+	"=GGATCC$1":                             {"GGATCC $1"},
+	"x_fwd=$1 x_rev=$2":                     {"name,fwd,rev\nx,$1,$2\n", "name fwd rev\nx $1 $2\n"},
+	"x_F=$1 x_R=$2":                         {"assay,F,R\nx,$1,$2\n"},
+	"x1_forward=$1 x1_reverse=$2 x1_probe=CGTATGACTT": {"assay,forward,reverse,probe\nx1,$1,$2,CG+T+A+T+GA+C+TT"},
+	"x1_1=$1 x1_2=$2 x1_3=CGTATGAC":                   {"x1,$1,$2,CGTATGAC", "x1 $1 $2 CGTATGAC", "x1 $1 $2 FAM CGTATGAC MGB"},
 	// A wrong letter is for the matcher to name; the row must not pass for a header.
 	"=ACGTXXXXAC =$1":  {"ACGTXXXXAC\n$1\n"},
 	"f=acgtjacgt r=$2": {"f,acgtjacgt\nr,$2\n"},
@@ -86,7 +104,7 @@ func TestSequences(t *testing.T) {
 	for want, files := range goodFiles {
 		for _, file := range files {
 			for i, saved := range resaved(t, expand(file)) {
-				if list, err := Sequences("p", []byte(saved)); err != nil || show(list) != want {
+				if list, err := Sequences("p", []byte(saved), Options{}); err != nil || show(list) != want {
 					t.Errorf("%q (form %d): got %q, %v; want %q", file, i, show(list), err, want)
 					break
 				}
@@ -96,19 +114,32 @@ func TestSequences(t *testing.T) {
 }
 
 var badFiles = map[string]string{
-	"":                                "p: no sequence found",
-	"name,sequence\n":                 "p: no sequence found",
-	"# nothing\n\n":                   "p: no sequence found",
+	"name,sequence,tm\n":                                "p: no patterns",
+	"name sequence tm\n":                                "p: no patterns",
+	"name,sequence\np1,to be ordered?\np2,$1\n":         "p: line 2: in \"to be ordered?\"",
+	"X1|DRC|2020\t25\t50\tx_LEFT\t1\t+\n":               "p: line 1: this BED file has no sequences",
+	"X1|DRC|2020\t25\t50\tx_LEFT\tpool_1\n":             "p: line 1: this BED file has no sequences",
+	"c\t25\t45\tf\t1\t+\t$1\nc\t50\t74\tr\t1\t-\n":      "p: line 2: this BED file has no sequences",
+	"c\t25\t45\tf\t1\t+\t$1\nr\t$2\n":                   "p: line 2: expected a row of a BED file",
+	"f,GACCCCAAAA/iFoo/TCAGCGAAAT\n":                    "p: line 1: in \"GACCCCAAAA/iFoo/TCAGCGAAAT\", /iFoo/ is no mark",
+	"f,GACCCCAAAA-BHQ1-TCAGCGAAAT\n":                    "p: line 1: in \"GACCCCAAAA-BHQ1-TCAGCGAAAT\", BHQ1 stands between bases",
+	"f,[GGATCC]$1\n":                                    "p: line 1: in \"[GGATCC]",
+	"f,$1/$2\n":                                         "p: line 1: in ",
+	"f,$1MGB\n":                                         "p: line 1: in \"GACCCCAAAATCAGCGAAATMGB\", MGB may be",
+	"f,GACCCCAAAATCArGCGAAAT\n":                         "p: line 1: in \"GACCCCAAAATCArGCGAAAT\", its one lower-case r",
+	"assay,forward,reverse\nx,$1 $2,$2\n":               "p: line 2: \"GACCCC",
+	"assay,forward,reverse,probe\nx,$1,$2,see note 3\n": "p: line 2: in \"see note 3\"",
+	"":                                "p: no patterns",
+	"name,sequence\n":                 "p: no patterns",
+	"# nothing\n\n":                   "p: no patterns",
 	"f,$1\nr,\n":                      "p: line 2: no sequence in column 2",
-	"f,/56-FAM/$1/3IABkFQ/\nr,$2\n":   "p: line 1: '/' in",
-	"FAM-$1-BHQ1\n$2\n":               "p: line 1: '-' in",
-	"name,seq\n\nf,$1\nr,ACG7TACGT\n": "p: line 4: '7' in \"ACG7TACGT\"",
-	"$1\nАСGT\n":                      "p: line 2: 'А' in",
+	"name,seq\n\nf,$1\nr,ACG7TACGT\n": "p: line 4: in \"ACG7TACGT\", '7' is not",
+	"$1\nАСGT\n":                      "p: line 2: in \"АСGT\", 'А' is not",
 	">f\n$1\n>r\n>s\n$2\n":            "p: line 3: record \"r\" has no sequence",
-	">f\nAC-GT\n":                     "p: line 1: record \"f\": '-' in",
+	">f\nAC-GT\n":                     "p: line 1: record \"f\": in \"AC-GT\", '-' is not",
 	"$1\n>r\n$2\n":                    "p: line 1: a sequence before the first header",
-	"chr1\t25\t50\talpha\t1\t+\n":     "p: line 1: this BED file has no column of sequences",
-	"chr1\t25\t50\n":                  "p: line 1: this BED file has no column of sequences",
+	"chr1\t25\t50\talpha\t1\t+\n":     "p: line 1: this BED file has no sequences; give the genome that it refers to with --reference",
+	"chr1\t25\t50\n":                  "p: line 1: this BED file has no sequences; give the genome that it refers to with --reference",
 	"PK\x03\x04\x14\x00":              "p: is a workbook",
 	"\xd0\xcf\x11\xe0\xa1\xb1":        "p: is an Excel or Word file",
 	"{\\rtf1\\ansi $1}":               "p: is rich text",
@@ -118,11 +149,11 @@ var badFiles = map[string]string{
 
 func TestSequencesRefused(t *testing.T) {
 	for file, want := range badFiles {
-		if list, err := Sequences("p", []byte(expand(file))); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if list, err := Sequences("p", []byte(expand(file)), Options{}); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %q, %v; want %q", file, show(list), err, want)
 		}
 	}
-	if _, err := Sequences("p", bytes.Repeat([]byte("\n"), MaxLines+1)); err == nil || !strings.Contains(err.Error(), "limit") {
+	if _, err := Sequences("p", bytes.Repeat([]byte("\n"), MaxLines+1), Options{}); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("too many lines: got %v", err)
 	}
 }
@@ -133,12 +164,38 @@ func TestLargeTable(t *testing.T) {
 	for i := range n {
 		fmt.Fprintf(&file, "p%d,%s\n", i, one)
 	}
-	list, err := Sequences("p", []byte(file.String()))
+	list, err := Sequences("p", []byte(file.String()), Options{})
 	if want := (query.Pattern{Name: fmt.Sprint("p", n-1), Text: one}); err != nil || len(list) != n || list[n-1] != want {
 		t.Errorf("got %d patterns, %v", len(list), err)
 	}
-	if _, err := Sequences("p", []byte(file.String()+expand("q,$1,$2"))); err == nil || !strings.Contains(err.Error(), "a sequence in column 3") {
+	if _, err := Sequences("p", []byte(file.String()+expand("q,$1,$2")), Options{}); err == nil || !strings.Contains(err.Error(), "a sequence in column 3") {
 		t.Errorf("a late column: got %v", err)
+	}
+}
+
+func TestNotes(t *testing.T) {
+	for file, want := range map[string]string{
+		"name,seq,pool,tm\nf,$1,A,60\nr,5'-$2-3',B,61\n": "",
+		"KRAS,$1\nACTB,$2\n":                             "",
+		"f,FAM-$1-BHQ1\nr,FAM-TC+TGGTTACTGCIAG-BHQ1\n":   "p: took these marks off the bases: +, BHQ1, FAM, I (read as N)",
+		"name,spacer,PAM\ng1,$1,TGG\ng2,$2,NGG\n":        "p: column 3 (PAM) holds bases, and is not used",
+		"spacer,PAM\n$1,TGG\n":                           "p: column 2 (PAM) holds bases, and is not used",
+		"name,seq,notes\nf,$1,old\nr,$2,$1\ns,$2,new\n":  "p: column 3 (notes) holds bases, and is not used",
+		">N1 fwd\n$1\n>N1 probe\n$2\n":                   `p: the patterns on lines 1 and 3 share the name "N1"; --full-header tells them apart`,
+	} {
+		var notes []string
+		_, err := Sequences("p", []byte(expand(file)), Options{Warn: func(note string) { notes = append(notes, note) }})
+		if got := strings.Join(notes, "\n"); err != nil || got != want {
+			t.Errorf("%q: got %q, %v; want %q", file, got, err, want)
+		}
+	}
+}
+
+func TestFullHeader(t *testing.T) {
+	o := Options{FullHeader: true, Warn: func(note string) { t.Error(note) }}
+	list, err := Sequences("p", []byte(expand(">N1 fwd \n$1\n> N1 probe\n$2\n")), o)
+	if err != nil || show(list) != "N1 fwd=$1 N1 probe=$2" {
+		t.Errorf("got %q, %v", show(list), err)
 	}
 }
 
@@ -190,12 +247,18 @@ func FuzzSequences(f *testing.F) {
 			f.Add([]byte(expand(file)))
 		}
 	}
+	for _, files := range goodAssays {
+		for _, file := range files {
+			f.Add([]byte(expand(file)))
+		}
+	}
 	for file := range badFiles {
 		f.Add([]byte(expand(file)))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		_, _ = Lines("p", data)
-		list, err := Sequences("p", data)
+		_, _ = Assays("p", data, Options{Reference: Reference{{Name: "c", Text: []byte(one + two)}}})
+		list, err := Sequences("p", data, Options{})
 		if err != nil {
 			if !strings.HasPrefix(err.Error(), "p: ") {
 				t.Fatalf("the error names no file: %v", err)
@@ -209,7 +272,7 @@ func FuzzSequences(f *testing.F) {
 			}
 			fmt.Fprintf(&clean, ">p\n%s\n", p.Text)
 		}
-		again, err := Sequences("p", []byte(clean.String()))
+		again, err := Sequences("p", []byte(clean.String()), Options{})
 		if err != nil || !slices.EqualFunc(list, again, func(a, b query.Pattern) bool { return a.Text == b.Text }) {
 			t.Fatalf("%q as FASTA: %q, %v", list, again, err)
 		}

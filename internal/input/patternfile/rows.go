@@ -43,8 +43,12 @@ func splitRows(lines []string) []row {
 	}
 	best, most := ' ', 0
 	for _, delimiter := range "\t;,| " {
+		rows := split(sample, delimiter)
+		if slices.ContainsFunc(rows, row.isBED) {
+			return split(lines, delimiter)
+		}
 		score := 0
-		for _, r := range split(sample, delimiter) {
+		for _, r := range rows {
 			score += r.clarity()
 		}
 		if delimiter == ' ' {
@@ -64,7 +68,8 @@ func splitRows(lines []string) []row {
 func (r row) clarity() int {
 	best := min(len(r.cells)-1, 1)
 	for _, cell := range r.cells {
-		if s, err := letters(cell); err == nil && (allIn(s, iupac) || !strings.ContainsFunc(cell, isBlank)) {
+		s, _, err := letters(cell)
+		if err == nil && (allIn(s, codes) || !strings.ContainsFunc(cell, isBlank)) {
 			best = max(best, weight(cell))
 		}
 	}
@@ -133,16 +138,19 @@ func appendRow(rows []row, line int, cells []string) []row {
 func splitWords(line string) []string {
 	words := strings.FieldsFunc(line, isBlank)
 	isSequence := func(word string) bool { return len(word) > 3 && isDNA(word) && !isProse(word) }
+	if r := (row{cells: words}); r.isBED() || r.isHeader() && !strings.ContainsAny(line, "()") {
+		return words
+	}
 	if isProse(line) && !slices.ContainsFunc(words, isSequence) && (len(words) != 2 || weight(words[1]) <= len(words[1])) {
 		return []string{line} // a title, and not a name and a peptide
 	}
+	if i := slices.IndexFunc(words[min(1, len(words)):], isComment); i >= 0 {
+		words = words[:i+1]
+	}
 	var cells []string
-	marked := strings.ContainsAny(line, primes)
-	for start, i := 0, 0; i < len(words); i++ {
-		if i+1 < len(words) && strings.HasPrefix(words[i+1], "#") {
-			words = words[:i+1]
-		}
-		if i+1 == len(words) || !continues(words[i], words[i+1], i == 0, marked) {
+	start := 0
+	for i := range words {
+		if i+1 == len(words) || !continues(words, i) {
 			cells = append(cells, strings.Join(words[start:i+1], " "))
 			start = i + 1
 		}
@@ -150,20 +158,64 @@ func splitWords(line string) []string {
 	return cells
 }
 
-// continues reports whether two words in a row are parts of one sequence.
-// a may be the first of its line, and the line may have marks such as "5' -".
-func continues(a, b string, first, marked bool) bool {
+func isComment(word string) bool { return strings.HasPrefix(word, "#") }
+
+// continues reports whether words i and i+1 are parts of one sequence.
+func continues(words []string, i int) bool {
+	a, b := words[i], words[i+1]
 	x, y := bare(a), bare(b)
-	isPart := func(word, bare string) bool {
-		return isNucleic(bare) || marked && allIn(word, "53"+primes+dashes) && !allIn(word, "53")
-	}
 	switch {
-	case !isPart(a, x) || !isPart(b, y):
+	case labelsEnd(a) == reporter:
+		return isNucleic(y) || labelsEnd(b) == reporter || isEndSign(b)
+	case labelsEnd(b) == quencher:
+		return isNucleic(x) && (i > 0 || isBases(a)) || labelsEnd(a) == quencher || isEndSign(a)
+	case labelsEnd(b) == reporter || labelsEnd(a) == quencher:
+		return isEndSign(a) || isEndSign(b) || isInternalQuencher(strings.Trim(a, "/")) && isNucleic(y)
+	case isEndSign(a) || isEndSign(b):
+		marked := slices.ContainsFunc(words, func(word string) bool { return strings.ContainsAny(word, primes) })
+		opens := strings.HasPrefix(b, "5") && i > 0 || strings.HasPrefix(a, "3") && i > 0 || i == 0 && !isEndSign(a) && !isBases(a)
+		return marked && !opens && (isEndSign(a) || isNucleic(x)) && (isEndSign(b) || isNucleic(y))
+	case !isNucleic(x) || !isNucleic(y) || i == 0 && startsWithName(words):
 		return false
-	case len(y) <= sureRun || !isNucleic(x):
+	case len(x) <= sureRun:
 		return true
-	case first && (len(a) == 1 || len(x) <= 3 && !allIn(x, bases)):
-		return false // genes have names such as N, HA and NS
 	}
-	return len(x) <= sureRun
+	// A short word after a whole oligo is its end, or the probe after two primers.
+	return len(y) <= sureRun && !slices.ContainsFunc(words[:i], isLongDNA)
+}
+
+// startsWithName reports whether the first word, though all IUPAC codes, is a
+// name such as N, KRAS or gag. A sequence that is written in groups has them in
+// one case and of one length.
+func startsWithName(words []string) bool {
+	x, y := bare(words[0]), bare(words[1])
+	switch {
+	case len(x) > sureRun || x != words[0]:
+		return false
+	case isUpper(x) != isUpper(y) && len(x) <= 4:
+		return true
+	case len(y) > sureRun: // a name, unless it is a tail such as a restriction site
+		return !allIn(x, bases) || len(x) <= 3 || len(words) > 2 && isLongDNA(words[2])
+	}
+	return !allIn(x, bases) && len(x) != len(y) && (len(words) > 2 || len(x) < len(y) || !isBases(x))
+}
+
+func isUpper(s string) bool { return s == strings.ToUpper(s) }
+
+// isEndSign reports whether a word is 5', 3' or a dash beside one.
+func isEndSign(word string) bool {
+	return allIn(word, "53"+primes+dashes) && !allIn(word, "53")
+}
+
+// labelsEnd says which end of a sequence a word belongs to, if it is all labels.
+func labelsEnd(word string) label {
+	switch {
+	case strings.HasPrefix(word, "/5") && strings.Count(word, "/") == 2 && strings.HasSuffix(word, "/"):
+		return reporter
+	case strings.HasPrefix(word, "/3") && strings.Count(word, "/") == 2 && strings.HasSuffix(word, "/"):
+		return quencher
+	case !isLabels(word):
+		return noLabel
+	}
+	return labelOf(wordAt(strings.TrimLeftFunc(word, func(r rune) bool { return !isLetter(r) })))
 }

@@ -2,70 +2,58 @@ package patternfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/lzscan/lzscan/query"
 )
 
-// A table knows which of its columns hold what. The cells tell, and a header,
-// which may be missing or in any language, only breaks ties.
+// A table knows which of its columns hold what. The cells tell which are
+// sequences, since the header may be missing or in any language; the header
+// tells what each is for.
 type table struct {
 	header    row   // has no cells if there is none
 	sample    []row // the first rows of data
+	rows      []row // all of them
 	width     int
 	sequences []int
-	name      int // -1 if there is none
+	roles     []role // of the sequences, as their headings give them
+
+	// These columns are -1 if there is none.
+	name  int
+	assay int // names the assay, where each row is one oligo
+	role  int // says forward, reverse or probe
 }
 
-// The columns of a BED file.
-const (
-	bedStart = 1
-	bedEnd   = 2
-	bedName  = 3
-)
-
-func (r row) isBED() bool {
-	const digits = "0123456789"
-	name := bare(r.cell(bedName))
-	return allIn(r.cell(bedStart), digits) && allIn(r.cell(bedEnd), digits) && !allIn(r.cell(0), bases) &&
-		(len(r.cells) == bedName || r.cell(5) == "+" || r.cell(5) == "-") && (len(name) < sureRun || !isNucleic(name))
-}
-
-func fromTable(rows []row) ([]query.Pattern, error) {
-	var t table
+func (f *file) readTable(rows []row) error {
+	t := &table{}
+	f.table = t
+	rows, found := t.cutPlainHeader(rows)
 	t.setSample(rows)
 	main := t.mainColumn()
-	rows = t.cutHeader(rows, main)
-	t.setSample(rows)
+	if !found {
+		rows = t.cutHeader(rows, main)
+		t.setSample(rows)
+	}
 	if len(t.sample) == 0 {
-		return nil, nil
+		return nil
 	}
 	t.findSequences(main)
 	t.findName()
-	if first := t.sample[0]; first.isBED() {
-		t.name = bedName
-		if main <= bedName || !t.mostly(main, isDNA) {
-			return nil, atLine(first.line, errNoBEDSequence)
-		}
-	}
-	var list []query.Pattern
+	t.findRoleAndAssay()
 	for _, r := range rows {
 		// A header is repeated where files were joined.
-		if !r.comment && !slices.Equal(r.cells, t.header.cells) {
-			var err error
-			if list, err = t.appendPatterns(list, r); err != nil {
-				return nil, atLine(r.line, err)
-			}
+		if r.comment || slices.Equal(r.cells, t.header.cells) {
+			continue
+		}
+		t.rows = append(t.rows, r)
+		if err := f.addRow(r); err != nil {
+			return atLine(r.line, err)
 		}
 	}
-	return list, nil
+	f.warnOfUnusedBases()
+	return nil
 }
-
-var errNoBEDSequence = errors.New("this BED file has no column of sequences; add one, or give the primers as FASTA")
 
 func (t *table) setSample(rows []row) {
 	t.sample = nil
@@ -97,17 +85,6 @@ func (t *table) mostly(column int, test func(cell string) bool) bool {
 	}) > 0
 }
 
-func isAbsent(cell string) bool {
-	return cell == "" || allIn(cell, dashes) || strings.EqualFold(cell, "n/a")
-}
-
-func isDNA(cell string) bool { return isNucleic(bare(cell)) }
-
-func isLongDNA(cell string) bool { return len(bare(cell)) >= sureRun && isDNA(cell) }
-
-// isPeptide reports whether a cell is letters in upper case, or better.
-func isPeptide(cell string) bool { return weight(cell) > len(cell) }
-
 // mainColumn returns the column that looks most like sequences. Peptides look
 // like words, so among those a heading decides.
 func (t *table) mainColumn() int {
@@ -122,7 +99,7 @@ func (t *table) mainColumn() int {
 		return main
 	}
 	for _, wanted := range []heading{sequenceHeading, oligoHeading} {
-		for _, r := range t.sample {
+		for _, r := range append([]row{t.header}, t.sample...) {
 			column := slices.IndexFunc(r.cells, func(cell string) bool { return headingOf(cell) == wanted })
 			if column >= 0 && len(r.cells) > 1 && t.mostly(column, isPeptide) {
 				return column
@@ -135,6 +112,27 @@ func (t *table) mainColumn() int {
 	return main
 }
 
+// cutPlainHeader returns the rows under a header that is known by its words.
+// Whatever follows such a header is data, however little it looks like it.
+func (t *table) cutPlainHeader(rows []row) (rest []row, found bool) {
+	rest = rows
+	for i, r := range rows {
+		if !r.comment && slices.ContainsFunc(r.cells, isPlainDNA) {
+			break
+		}
+		if r.isHeader() {
+			t.header = r
+			rest = rows[i+1:]
+			found = true
+		} else if found && !r.comment && len(r.cells) > 1 && !r.isUnits() {
+			break
+		} else if found && r.isUnits() {
+			rest = rows[i+1:]
+		}
+	}
+	return rest, found
+}
+
 // cutHeader returns the rows from the first that has a sequence. Of the titles
 // and comments above, the header is the last that reaches the main column.
 func (t *table) cutHeader(rows []row, main int) []row {
@@ -142,7 +140,7 @@ func (t *table) cutHeader(rows []row, main int) []row {
 	for i, r := range rows {
 		cell := r.cell(main)
 		word := dna && len(r.cells) > 1 && cell == strings.ToLower(cell) && !isDNA(cell) && countBases(cell)*2 <= len(cell)
-		if !r.comment && (!isProse(cell) && !word || r.isBED() || slices.ContainsFunc(r.cells, isLongDNA)) {
+		if !r.comment && (!isProse(cell) && !word || slices.ContainsFunc(r.cells, isLongDNA)) {
 			return rows[i:]
 		}
 		titled := slices.ContainsFunc(r.cells, func(cell string) bool { return headingOf(cell) != noHeading })
@@ -153,8 +151,8 @@ func (t *table) cutHeader(rows []row, main int) []row {
 	return nil
 }
 
-// findSequences adds to the main column any other of long DNA, as in a table
-// with a forward primer, a reverse primer and a probe in each row.
+// findSequences adds to the main column any other of DNA, as in a table with a
+// forward primer, a reverse primer and a probe in each row.
 func (t *table) findSequences(main int) {
 	dna := t.mostly(main, isDNA)
 	for column := range t.width {
@@ -163,12 +161,81 @@ func (t *table) findSequences(main int) {
 		if h >= idHeading || strings.Contains(strings.ToLower(title), "complement") {
 			continue
 		}
-		if column == main || dna && (t.mostly(column, isLongDNA) || h == sequenceHeading && t.mostly(column, isDNA)) {
+		untitled := title == "" && column > main && t.mostly(column, isShortOligo)
+		if column == main || dna && (t.mostly(column, isLongDNA) || h == sequenceHeading && t.mostly(column, isDNA) || untitled) {
 			t.sequences = append(t.sequences, column)
 		}
 	}
 	if t.sequences == nil {
 		t.sequences = []int{main}
+	}
+	if t.hasRoleHeadings() {
+		t.addRoleColumns()
+	}
+	for _, column := range t.sequences {
+		t.roles = append(t.roles, roleInHeading(t.header.cell(column)))
+	}
+}
+
+func (t *table) hasRoleHeadings() bool {
+	return slices.ContainsFunc(t.sequences, func(column int) bool { return roleInHeading(t.header.cell(column)) != noRole })
+}
+
+// addRoleColumns adds each column that is headed by a role alone, whatever its
+// cells look like: what is no sequence there is an error, and is not passed over.
+// The exception is a column of names beside the sequences of the same role.
+func (t *table) addRoleColumns() {
+	sure := slices.Clone(t.sequences)
+	for column, title := range t.header.cells {
+		if slices.Contains(sure, column) || !isRoleHeading(title) {
+			continue
+		}
+		sameRole := func(other int) bool { return roleInHeading(t.header.cell(other)) == roleInHeading(title) }
+		if !slices.ContainsFunc(sure, sameRole) || t.sum(column, countOne) == 0 || t.mostly(column, isBases) {
+			t.sequences = append(t.sequences, column)
+		}
+	}
+	slices.Sort(t.sequences)
+}
+
+func countOne(string) int { return 1 }
+
+// isShortOligo reports whether a cell is long enough for a probe of locked bases.
+func isShortOligo(cell string) bool { return len(bare(cell)) >= 6 && isBases(cell) }
+
+// isPlainDNA reports whether a cell cannot be a heading.
+func isPlainDNA(cell string) bool { return isLongDNA(cell) || len(cell) > 3 && allIn(cell, bases) }
+
+// holdsRoles tells a column of roles from one of pools called P1 and P2, or of genes.
+func (t *table) holdsRoles(column int) bool {
+	has := func(wanted role) bool {
+		return slices.ContainsFunc(t.sample, func(r row) bool { return roleOfCell(r.cell(column)) == wanted })
+	}
+	return t.mostly(column, func(cell string) bool { return roleOfCell(cell) != noRole }) && has(forward) && has(reverse)
+}
+
+// findRoleAndAssay looks for what ties the rows of one assay together.
+func (t *table) findRoleAndAssay() {
+	t.role = -1
+	t.assay = -1
+	if len(t.sequences) > 1 {
+		return
+	}
+	for column := range t.width {
+		title := t.header.cell(column)
+		switch {
+		case column == t.sequences[0]:
+		case t.role < 0 && t.holdsRoles(column):
+			t.role = column
+		case t.assay < 0 && isAssayHeading(title):
+			t.assay = column
+		}
+	}
+	// Where the names are only F and R, the first column of words names their assay.
+	for column := 0; column < t.width && t.assay < 0 && t.role >= 0 && t.role == t.name; column++ {
+		if column < t.sequences[0] && !t.uses(column) && t.sum(column, countOne) > 0 && !t.mostly(column, isNumber) {
+			t.assay = column
+		}
 	}
 }
 
@@ -184,9 +251,15 @@ func (t *table) findName() {
 		switch h := headingOf(t.header.cell(column)); {
 		case filled == 0 || slices.Contains(t.sequences, column):
 			continue
+		case len(t.sequences) > 1 && roleInHeading(t.header.cell(column)) != noRole:
+			rank = 2 // "Forward name" names one oligo of the row
 		case h == nameHeading:
 			rank = 8
 		case h == idHeading:
+			rank = 6
+		case column > t.sequences[0] && t.mostly(column, isBases):
+			continue
+		case len(t.sequences) > 1 && isAssayHeading(t.header.cell(column)):
 			rank = 6
 		case !t.mostly(column, isNumber) && !t.mostly(column, isLongDNA):
 			rank = 4
@@ -205,38 +278,82 @@ func (t *table) findName() {
 	}
 }
 
-func (t *table) appendPatterns(list []query.Pattern, r row) ([]query.Pattern, error) {
-	before := len(list)
+func (f *file) addRow(r row) error {
+	t := f.table
+	before := len(f.oligos)
+	name := strings.TrimPrefix(r.cell(t.name), ">")
 	for i, column := range t.sequences {
 		cell := r.cell(column)
-		if len(t.sequences) > 1 && (isAbsent(cell) || cell == "NA") {
-			continue
+		o := oligo{line: r.line, assay: r.cell(t.assay), role: cmp.Or(t.roles[i], roleOfCell(r.cell(t.role)))}
+		o.Name = name
+		if len(t.sequences) > 1 {
+			if isAbsentOrNA(cell) {
+				continue
+			}
+			if holdsTwoOligos(cell) && o.role != noRole {
+				return fmt.Errorf("%.80q may be one oligo or two; take out the blank, or give the second a column of its own", cell)
+			}
+			o.assay = name
+			o.column = column
+			if name != "" {
+				o.Name += "_" + cmp.Or(t.header.cell(column), strconv.Itoa(i+1))
+			}
 		}
-		text, err := letters(cell)
-		if err != nil {
-			return nil, err
+		if _, err := f.add(o, cell); err != nil {
+			return err
 		}
-		if text == "" {
-			continue
-		}
-		name := strings.TrimPrefix(r.cell(t.name), ">")
-		if name != "" && len(t.sequences) > 1 {
-			name += "_" + cmp.Or(t.header.cell(column), strconv.Itoa(i+1))
-		}
-		list = append(list, query.Pattern{Name: name, Text: text})
 	}
 	// A row may lack its name, or have slipped into another column.
-	if len(list) == before && len(r.cells) == 1 && isDNA(r.cells[0]) && len(r.cells[0]) > 3 {
-		text, err := letters(r.cells[0])
-		return append(list, query.Pattern{Text: text}), err
+	if len(f.oligos) == before && len(r.cells) == 1 && isDNA(r.cells[0]) && len(r.cells[0]) > 3 {
+		_, err := f.add(oligo{line: r.line}, r.cells[0])
+		return err
 	}
 	for column, cell := range r.cells {
-		if !slices.Contains(t.sequences, column) && column != t.name && t.header.cell(column) == "" && len(cell) >= sureRun && allIn(cell, bases) {
-			return nil, fmt.Errorf("a sequence in column %d, where the other rows have none", column+1)
+		if !t.uses(column) && t.header.cell(column) == "" && isLongDNA(cell) {
+			return fmt.Errorf("a sequence in column %d, where the other rows have none", column+1)
 		}
 	}
-	if len(list) == before {
-		return nil, fmt.Errorf("no sequence in column %d; to skip the row, start it with '#'", t.sequences[0]+1)
+	if len(f.oligos) == before {
+		return fmt.Errorf("no sequence in column %d; to skip the row, start it with '#'", t.sequences[0]+1)
 	}
-	return list, nil
+	return nil
+}
+
+// holdsTwoOligos reports whether blanks or line breaks cut a cell into pieces,
+// of which two are as long as a primer.
+func holdsTwoOligos(cell string) bool {
+	const primer = 15
+	n := 0
+	for word := range strings.FieldsFuncSeq(cell, isBlank) {
+		if len(word) >= primer && allIn(word, codes) {
+			n++
+		}
+	}
+	return n > 1
+}
+
+func (t *table) uses(column int) bool {
+	return column == t.name || column == t.assay || column == t.role || slices.Contains(t.sequences, column)
+}
+
+// title names a column in a message.
+func (t *table) title(column int) string {
+	if heading := t.header.cell(column); heading != "" {
+		return fmt.Sprintf("column %d (%.60s)", column+1, heading)
+	}
+	return fmt.Sprintf("column %d", column+1)
+}
+
+// warnOfUnusedBases names each column that holds bases and gave no pattern.
+func (f *file) warnOfUnusedBases() {
+	t := f.table
+	for column := range t.width {
+		if t.uses(column) {
+			continue
+		}
+		stray := slices.ContainsFunc(t.rows, func(r row) bool { return isLongDNA(r.cell(column)) })
+		if stray || t.mostly(column, isBases) && headingOf(t.header.cell(column)) < idHeading {
+			f.warnf("%s holds bases, and is not used", t.title(column))
+		}
+	}
 }
