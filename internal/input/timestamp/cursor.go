@@ -18,6 +18,7 @@ type cursor struct {
 	second int
 	nanos  int
 	zone   int32
+	zoned  bool
 }
 
 func isDigit(c byte) bool  { return c-'0' < 10 }
@@ -34,6 +35,15 @@ func (c *cursor) is(oneOf string) bool {
 		}
 	}
 	return false
+}
+
+// literal takes the given text.
+func (c *cursor) literal(text string) bool {
+	if len(c.rest) < len(text) || string(c.rest[:len(text)]) != text {
+		return false
+	}
+	c.rest = c.rest[len(text):]
+	return true
 }
 
 // blanks takes one or more.
@@ -109,6 +119,7 @@ func (c *cursor) meridiem() bool {
 
 // offset takes Z, +hh, +hhmm or +hh:mm.
 func (c *cursor) offset() bool {
+	c.zoned = true
 	if c.is("Zz") {
 		return len(c.word()) == 0
 	}
@@ -137,6 +148,7 @@ func (c *cursor) offset() bool {
 // where one has several meanings, it has that of North America or Europe.
 func (c *cursor) zoneName() bool {
 	var minutes int32
+	c.zoned = true
 	switch string(c.word()) {
 	case "UTC", "GMT":
 		if with := *c; with.offset() {
@@ -189,10 +201,19 @@ func (c *cursor) zoneName() bool {
 	return true
 }
 
+// hasExponent reports whether a number such as 1.7e+09 comes next.
+func (c *cursor) hasExponent() bool {
+	ahead := *c
+	return ahead.fraction() && ahead.is(".") && ahead.fraction() && ahead.literal("e+") && ahead.atDigit()
+}
+
 // epoch takes seconds since 1970, or, told by the number of digits, milli-,
-// micro- or nanoseconds.
+// micro- or nanoseconds. It may have an exponent.
 func (c *cursor) epoch() Stamp {
 	const secondDigits = 10
+	if len(c.rest) > 1 && c.rest[1] == '.' && c.hasExponent() {
+		return c.scientificEpoch()
+	}
 	var seconds int
 	if !c.number(&seconds, 1, secondDigits) || time.Duration(seconds) >= sinceEpoch(maxYear+1, 1, 1)/time.Second {
 		return Stamp{}
@@ -203,7 +224,24 @@ func (c *cursor) epoch() Stamp {
 	} else if more := before - len(c.rest); more%3 != 0 || more > 9 {
 		return Stamp{}
 	}
-	return Stamp{Local: time.Duration(seconds)*time.Second + time.Duration(c.nanos), Kind: Dated}
+	return Stamp{Local: time.Duration(seconds)*time.Second + time.Duration(c.nanos), Kind: Dated, Zoned: true}
+}
+
+// scientificEpoch reads the digits of 1.772442004e+09 as if they were written out,
+// which loses none of them to a float.
+func (c *cursor) scientificEpoch() Stamp {
+	mantissa, rest, _ := bytes.Cut(c.rest, []byte("e+"))
+	c.rest = rest
+	var exponent int
+	c.number(&exponent, 1, 2)
+	if exponent < 9 || exponent > 18 || exponent%3 != 0 {
+		return Stamp{}
+	}
+	nanos := []byte("0000000000000000000")
+	nanos[0] = mantissa[0]
+	copy(nanos[1:], mantissa[2:])
+	written := cursor{rest: nanos}
+	return written.epoch()
 }
 
 // stamp checks the fields, and returns them as a stamp of the given kind.
@@ -222,5 +260,5 @@ func (c *cursor) stamp(kind Kind) Stamp {
 		}
 		local += sinceEpoch(c.year, c.month, c.day)
 	}
-	return Stamp{local, c.zone, kind}
+	return Stamp{Local: local, Zone: c.zone, Kind: kind, Zoned: c.zoned}
 }

@@ -22,9 +22,32 @@ var goLayout = [...]string{"January", "%b", "Jan", "%b", "Monday", "%a", "Mon", 
 	"01", "%m", "02", "%d", "_2", "%d", "03", "%H", "04", "%M", "05", "%S", "06", "%y", "15", "%H",
 	"1", "%m", "2", "%d", "3", "%H", "4", "%M", "5", "%S"}
 
-// Compile returns the format that layout describes: strftime conversions, a
-// layout of package time, or "epoch". The empty layout recognises the usual
-// timestamps.
+// Options say where and how lines give their time. All may be empty.
+type Options struct {
+	// Layout is strftime conversions, a layout of package time, or "epoch".
+	Layout string
+	// Field is the key, in JSON or in key=value, whose value is the time.
+	Field string
+	// Zone serves stamps that state none. See [LoadZone].
+	Zone string
+}
+
+// New returns the format that o describes.
+func New(o Options) (*Format, error) {
+	location, err := LoadZone(o.Zone)
+	if err != nil {
+		return nil, err
+	}
+	f, err := Compile(o.Layout)
+	if err != nil {
+		return nil, err
+	}
+	f.key = o.Field
+	f.zone = newZone(location)
+	return f, nil
+}
+
+// Compile is New, for a layout alone.
 func Compile(layout string) (*Format, error) {
 	spec := layout
 	switch {
@@ -70,6 +93,18 @@ func (f *Format) has(verbs string) bool {
 		}
 	}
 	return false
+}
+
+func (f *Format) isEpoch() bool { return len(f.fields) == 1 && f.fields[0].verb == 's' }
+
+// findLayout returns the first stamp in line that fits the layout.
+func (f *Format) findLayout(line []byte) Stamp {
+	for i := range min(len(line), MaxOffset) {
+		if s := f.match(line, i); s.Kind != None {
+			return s
+		}
+	}
+	return Stamp{}
 }
 
 // match reads a stamp that begins at line[i], but not inside a number or a word.

@@ -17,6 +17,10 @@ func show(s Stamp) string {
 		return t.AddDate(0, 0, 2*365).Format("01-02 15:04:05.999999999")
 	case Daily:
 		return t.Format("15:04:05.999999999")
+	case Uptime:
+		return "up " + s.Local.String()
+	case Doubtful:
+		return "doubtful"
 	}
 	return ""
 }
@@ -60,6 +64,50 @@ var lines = []struct{ format, line, want string }{
 	{"", "2023-02-29 10:00:00 2023-13-01 10:00:00 2023-01-01 24:00:00 9999-01-01 00:00:00", ""},
 	{"", "\tat kafka.server.Elector.elect(Elector.scala:84)", ""},
 	{"", strings.Repeat(" ", MaxOffset) + "2023-12-19T03:06:13Z", ""},
+	{"", strings.Repeat("\x00", 2*MaxOffset) + "Mar  2 09:00:04 up", "03-02 09:00:04"},
+	{"", "2026-03-02 09:00:04 -11 exit", "2026-03-02 09:00:04"},
+	{"", "2026-03-02 09:00:04 +12", "2026-03-02 09:00:04"},
+	{"", "2026-03-02 09:00:04-11 exit", "2026-03-02 20:00:04"},
+	{"", "2026-03-02 09:00:04 -03 LOG", "2026-03-02 12:00:04"},
+	{"", "2026-03-02 19:00:04 +11 [58151] LOG", "2026-03-02 08:00:04"},
+	{"", "03/14/2026 09:00:04 A", "2026-03-14 09:00:04"},
+	{"", "[3/14/2026, 9:00:04 PM] A", "2026-03-14 21:00:04"},
+	{"", "14.03.2026 09:00:04 A", "2026-03-14 09:00:04"},
+	{"", "14.03.26 09:00:04 A", "2026-03-14 09:00:04"},
+	{"", "26/03/14 09:00:04 INFO", "2026-03-14 09:00:04"},
+	{"", "03/14/26 09:00:04 A", "2026-03-14 09:00:04"},
+	{"", "03/03/2026 09:00:04 A", "2026-03-03 09:00:04"},
+	{"", "03/04/2026 09:00:04 A", "doubtful"},
+	{"", "03/04/26 09:00:04 A", "doubtful"},
+	{"", "13/14/2026 09:00:04 A", ""},
+	{"", "[GIN] 2026/03/14 - 09:00:04 | 200", "2026-03-14 09:00:04"},
+	{"", "<189>date=2026-03-14 time=09:00:04 devname=fw", "2026-03-14 09:00:04"},
+	{"", "09:00:04.5 [main] A since 2026-01-01 00:00:00", "09:00:04.5"},
+	{"", "[09:00:04] A", "09:00:04"},
+	{"", "00:11:22:33:44:55 joined", ""},
+	{"", "took 00:00:04", ""},
+	{"", "[10.754s][debug][gc]", "up 10.754s"},
+	{"", "3.481: [Full GC", "up 3.481s"},
+	{"", "[   12.345678] usb 1-1", "up 12.345678s"},
+	{"", "3.481 seconds", ""},
+	{"", "ts=1.772442004e+09 A", "2026-03-02 09:00:04"},
+	{"", "1.7724420045e+12 A", "2026-03-02 09:00:04.5"},
+	{"", "size=1.772442004e+09", ""},
+	{"", `{"msg":"A since 2026-01-01 00:00:00","time":"2026-03-02T09:00:00Z"}`, "2026-03-02 09:00:00"},
+	{"", `{"user":{"time":"2026-01-01T00:00:00Z"}, "eventTime" : "2026-03-02T09:00:00Z"}`, "2026-03-02 09:00:00"},
+	{"", `{"msg":"\"ts\":\"2026-01-01 00:00:00\\","@timestamp":"2026-03-02T09:00:00Z"}`, "2026-03-02 09:00:00"},
+	{"", `{"date":"2026-01-01 00:00:00","time":12.5,"ts":1772442004}`, "2026-03-02 09:00:04"},
+	{"", `{"msg":"2026-01-01 00:00:00","logs":[{"timeUnixNano":"1772442004000000001"}]}`, "2026-03-02 09:00:04.000000001"},
+	{"", `{"msg":"2026-01-01 00:00:00","instant":{"epochSecond":1772442004,"nanoOfSecond":5000000}}`, "2026-03-02 09:00:04.005"},
+	{"", `{"date":"2026-03-14","time":"09:00:04"}`, "2026-03-14 09:00:04"},
+	{"", `{"m":"2026-01-01 00:00:00","time_local":"10\/Oct\/2000:13:55:36 -0700"}`, "2000-10-10 20:55:36"},
+	{"", `{"msg":"` + strings.Repeat("x", 2*MaxOffset) + `","time":"2026-03-02T09:00:00Z"}`, "2026-03-02 09:00:00"},
+	{"", `{"when":"2026-03-02T09:00:00Z"}`, "2026-03-02 09:00:00"},
+	{"epoch", `{"pid":12,"ts":1772442004}`, "2026-03-02 09:00:04"},
+	{"epoch", `{"pid":12,"ts":1.772442004e+09}`, "2026-03-02 09:00:04"},
+	{"epoch", `{"pid":12}`, ""},
+	{"epoch", "pid=12 ts=1772442004", "2026-03-02 09:00:04"},
+	{"%d/%m/%Y %T", `{"msg":"01/01/2026 00:00:00","time":"03/04/2026 09:00:04"}`, "2026-04-03 09:00:04"},
 	{"%d.%m.%Y %H:%M:%S", "id 7 at 19.12.2023 03:06:13.5", "2023-12-19 03:06:13.5"},
 	{"%D %I:%M %p", "12/19/99 3:06 PM", "1999-12-19 15:06:00"},
 	{"%y%m%d %H%M%S", "081109 203615 148 INFO", "2008-11-09 20:36:15"},
@@ -85,6 +133,22 @@ func TestFind(t *testing.T) {
 	}
 }
 
+func TestNamedField(t *testing.T) {
+	const nested = `{"time":"2026-01-01T00:00:00Z","req":{"at":1772442004},"at":"2026-02-02T00:00:00Z","a.b":"Mar  2 09:00:04"}`
+	for _, c := range []struct{ key, line, want string }{
+		{"at", nested, "2026-02-02 00:00:00"},
+		{"req.at", nested, "2026-03-02 09:00:04"},
+		{"a.b", nested, "03-02 09:00:04"},
+		{"seen", nested, ""},
+		{"at", `Jan  1 00:00:00 host app: {"req":{"at":1772442004}}`, "2026-03-02 09:00:04"},
+		{"at", `flat=2026-01-01T00:00:00Z msg=" at=2026-01-01T00:00:00Z" at="2026-03-02 09:00:04"`, "2026-03-02 09:00:04"},
+	} {
+		if got := show((&Format{key: c.key}).Find([]byte(c.line))); got != c.want {
+			t.Errorf("%s in %s: got %q, want %q", c.key, c.line, got, c.want)
+		}
+	}
+}
+
 func TestAgainstPackageTime(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, layout := range []string{time.RFC3339Nano, time.RFC1123Z, time.RubyDate, "02/Jan/2006:15:04:05 -0700"} {
@@ -100,7 +164,9 @@ func TestAgainstPackageTime(t *testing.T) {
 				t.Fatal(err)
 			}
 			for _, f := range []*Format{given, {}} {
-				if got := new(Clock).Time(f.Find([]byte("at " + line + " x"))); int64(got) != want.UnixNano() {
+				var clock Clock
+				clock.Take(f.Find([]byte("at " + line + " x")))
+				if got := clock.Elapsed(); int64(got) != want.UnixNano() {
 					t.Fatalf("%s: got %v", line, time.Unix(0, int64(got)).In(zone))
 				}
 			}
@@ -132,6 +198,9 @@ func TestClock(t *testing.T) {
 		{"", []string{"2024-02-28 23:59:59", "Mar  1 00:00:00"}, day + time.Second},
 		{"", []string{"2023-12-31 23:59:59", "Jan  1 00:00:00"}, time.Second},
 		{"", []string{"2023-10-29 02:59:59 CEST", "2023-10-29 02:00:00 CET"}, time.Second},
+		{"", []string{"started 2026-03-02 09:00:00", "09:00:04 A", "17:00:04 B"}, 8*time.Hour + 4*time.Second},
+		{"", []string{"2026-03-02 23:59:59 +0100", "00:00:01 A", "00:00:02 B"}, 3 * time.Second},
+		{"", []string{"2019-01-31 23:58:03 created", "7.037: [GC", "16.137: [GC"}, 9100 * time.Millisecond},
 		{"%T", []string{"23:59:59", "00:00:01", "23:59:58", "00:00:02"}, 3 * time.Second},
 	} {
 		f, err := Compile(c.format)
@@ -141,7 +210,8 @@ func TestClock(t *testing.T) {
 		var clock Clock
 		var times []time.Duration
 		for _, line := range c.lines {
-			times = append(times, clock.Time(f.Find([]byte(line))))
+			clock.Take(f.Find([]byte(line)))
+			times = append(times, clock.Elapsed())
 		}
 		if got := times[len(times)-1] - times[0]; got != c.want {
 			t.Errorf("%q: got %v, want %v", c.lines, got, c.want)
@@ -159,10 +229,11 @@ func FuzzFind(f *testing.F) {
 			return
 		}
 		s := format.Find([]byte(line))
-		if unfiltered := format.find([]byte(line)); s != unfiltered {
-			t.Errorf("got %+v, but %+v without the filter", s, unfiltered)
+		if unfiltered := scanUsual([]byte(line)); unfiltered.Kind != None && !mayBeUsual([]byte(line)) {
+			t.Errorf("the filter rules out %+v", unfiltered)
 		}
-		if most := [...]time.Duration{0, 231 * 366 * day, 366 * day, day}[s.Kind]; s.Local < -366*day || s.Local > most+time.Second {
+		(&Format{key: layout}).Find([]byte(line))
+		if most := [...]time.Duration{0, 231 * 366 * day, 366 * day, day, 1e9 * time.Second, 0}[s.Kind]; s.Local < -366*day || s.Local > most+time.Second {
 			t.Errorf("%+v is out of range", s)
 		}
 	})

@@ -134,7 +134,7 @@ func (f *framer) addStamps(text []byte) {
 		if s.Kind == timestamp.None {
 			continue
 		}
-		if n := len(stamps); n >= 2 && s.Near(stamps[n-1]) && s.Near(stamps[n-2]) {
+		if n := len(stamps); n >= 2 && f.times.Near(s, stamps[n-1]) && f.times.Near(s, stamps[n-2]) {
 			stamps = stamps[:n-1]
 		}
 		stamps = append(stamps, s)

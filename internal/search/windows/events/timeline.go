@@ -48,7 +48,8 @@ func (t *timeline) advance(s timestamp.Stamp) error {
 		t.lo = t.hi
 	}
 	err := t.catchUp()
-	t.now = t.clock.Time(s)
+	t.clock.Take(s)
+	t.now = t.clock.Elapsed()
 	return err
 }
 
@@ -110,7 +111,8 @@ func (r *stampReader) endLine(line []byte) {
 		line = bytes.TrimPrefix(line, []byte("\ufeff"))
 	}
 	if s := r.q.stamp(line); s.Kind != timestamp.None && !r.partial {
-		r.now = r.clock.Time(s)
+		r.clock.Take(s)
+		r.now = r.clock.Elapsed()
 		r.dated = r.dated || s.Kind == timestamp.Dated
 	}
 	r.head = r.head[:0]
