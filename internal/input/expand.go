@@ -153,7 +153,7 @@ func (e *expansion) regular(name string, found bool) {
 
 // remote takes arg for an object, or else for a prefix, or else for a glob.
 func (e *expansion) remote(arg string) {
-	scheme, rest, _ := strings.Cut(arg, "://")
+	_, rest, _ := strings.Cut(arg, "://")
 	if strings.Contains(rest, "/") && !strings.HasSuffix(rest, "/") {
 		object, err := store.Open(e.ctx, arg)
 		if err == nil {
@@ -166,18 +166,11 @@ func (e *expansion) remote(arg string) {
 			return
 		}
 	}
-	files, err := e.list(arg, func(string) bool { return true })
+	files, err := e.list(store.List, strings.TrimSuffix(arg, "/"))
 	missing := fs.ErrNotExist
 	if err == nil && len(files) == 0 && strings.ContainsAny(rest, globChars) {
-		dir, _ := doublestar.SplitPattern(rest)
 		missing = ErrNoMatch
-		if !doublestar.ValidatePattern(rest) || dir == "." {
-			err = doublestar.ErrBadPattern
-		} else {
-			files, err = e.list(scheme+"://"+dir, func(name string) bool {
-				return matchesOrIsBelow(rest, strings.TrimPrefix(name, scheme+"://"))
-			})
-		}
+		files, err = e.list(store.Glob, arg)
 	}
 	if err == nil && len(files) == 0 {
 		err = missing
@@ -190,20 +183,12 @@ func (e *expansion) remote(arg string) {
 	}
 }
 
-func matchesOrIsBelow(pattern, name string) bool {
-	for ; strings.Contains(name, "/") && name != "/"; name = path.Dir(name) {
-		if doublestar.MatchUnvalidated(pattern, name) {
-			return true
-		}
-	}
-	return false
-}
-
-func (e *expansion) list(dir string, wanted func(name string) bool) ([]File, error) {
+// list returns the files that lister finds for a folder or a glob.
+func (e *expansion) list(lister func(context.Context, string, func(store.Info) error) error, where string) ([]File, error) {
 	var files []File
-	err := store.List(e.ctx, strings.TrimSuffix(dir, "/"), func(info store.Info) error {
+	err := lister(e.ctx, where, func(info store.Info) error {
 		// A name that ends with a slash is a console's stand-in for a folder.
-		if !strings.HasSuffix(info.Path, "/") && path.Base(info.Path) != ".DS_Store" && wanted(info.Path) {
+		if !strings.HasSuffix(info.Path, "/") && path.Base(info.Path) != ".DS_Store" {
 			files = append(files, fileOf(info.Path, info))
 		}
 		return nil
