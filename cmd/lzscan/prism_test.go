@@ -131,7 +131,7 @@ func TestPrismSearchResumesAfterAKilledWorker(t *testing.T) {
 	c := r.start(search + remote + worker + " -j 4")
 	r.reach(c, "some parts", func() bool { return stalled.Hits() > 0 && parts() > 0 })
 	kill()
-	r.wantFault(c, "a worker has died")
+	r.wantLoss(c, "a worker has died")
 
 	r.cloud.Heal()
 	finished := parts()
@@ -161,7 +161,7 @@ func TestPrismPackResumesAfterAKilledWorker(t *testing.T) {
 	c := r.start(pack + worker + " -j 1")
 	r.reach(c, "a finished task", func() bool { return stalled.Hits() > 0 })
 	kill()
-	r.wantFault(c, "a worker has died")
+	r.wantLoss(c, "a worker has died")
 
 	r.cloud.Heal()
 	written := r.cloud.Inject(isShard, cloudtest.Always, cloudtest.Pass)
@@ -191,22 +191,57 @@ func TestPrismJobEnds(t *testing.T) {
 	c := hang()
 	r.must(c.Process.Signal(os.Interrupt))
 	r.finish(c, statusInterrupted)
-	r.await("the job to be cancelled", func() bool { return r.lastJob().GetState() == jobpb.JobState_CANCELLED })
+	// A job leaves this state as soon as Prism is asked to cancel it.
+	list, err := r.jobs.GetJobs(t.Context(), &jobpb.GetJobsRequest{})
+	for _, job := range list.GetJobInfo() {
+		if job.GetState() == jobpb.JobState_RUNNING {
+			t.Errorf("%s was not cancelled: %s", job.GetJobId(), &c.stderr)
+		}
+	}
+	if err != nil && !r.crashed() {
+		t.Error(err)
+	}
+	r.replacePrism()
 
 	c = hang()
-	_, err := r.jobs.Cancel(t.Context(), &jobpb.CancelJobRequest{JobId: r.lastJob().GetJobId()})
-	r.must(err)
-	r.wantFault(c, "was cancelled")
+	_, _ = r.jobs.Cancel(t.Context(), &jobpb.CancelJobRequest{JobId: r.lastJob().GetJobId()}) // Prism may crash before it answers
+	r.wantLoss(c, "was cancelled")
 
 	r.cloud.Heal()
 	r.output("pack $GS/log -o $GS/damaged")
 	r.put(cloudtest.Root+"/damaged/"+r.shardsOf("damaged")[0].Name, "damaged")
 	r.wantFault(r.start("search login $GS/damaged --work $GS/work"+r.flags), r.finish(r.start("search login $GS/damaged"), statusError).stderr.String())
 
+	r.replacePrism()
 	c = hang()
 	r.must(r.server.Process.Kill())
+	<-r.gone
 	r.wantFault(c, "lost touch with job")
 	r.wantFault(r.start(search), "no Beam job server answers")
+}
+
+// A worker's conflict must come back as one, so that the run tries again.
+func TestPrismRunOutlivesAnOverlappingAppend(t *testing.T) {
+	r := newPrismRig(t)
+	r.putData(cloudtest.Root)
+	r.put(cloudtest.Root+"/job.yaml", cloudJob)
+	r.output("pack $GS/seq/0.fa -o $GS/corpus")
+	commits := func(req *http.Request) bool {
+		return cloudtest.Uploads(req) && strings.HasSuffix(req.URL.Query().Get("name"), "corpus/"+shard.ManifestName)
+	}
+	overtaken := r.cloud.Inject(commits, 1, cloudtest.Refuse(http.StatusPreconditionFailed))
+	r.finish(r.start("run $GS/job.yaml"+r.flags), statusAlert)
+	r.wantCloudJobDone()
+	if overtaken.Hits() != 1 {
+		t.Error("no commit was overtaken")
+	}
+}
+
+func TestPrismReadsARequesterPaysBucket(t *testing.T) {
+	r := newPrismRig(t)
+	r.putData(cloudtest.Root)
+	r.cloud.RequirePayer("payer")
+	r.same("search login $GS/log --billing-project payer", r.flags+" --work $GS/work")
 }
 
 func TestPrismCannotStartTheWorker(t *testing.T) {

@@ -155,6 +155,7 @@ type prismRig struct {
 	*cloudRig
 	flags  string // that send a job there
 	server *exec.Cmd
+	gone   chan struct{} // closed when the server has ended
 	jobs   jobpb.JobServiceClient
 }
 
@@ -170,31 +171,78 @@ func newPrismRig(t *testing.T) *prismRig {
 			t.Fatalf("Prism would take commands on %s: run these tests through .ci/prism", i.Name)
 		}
 	}
-	spare, err := net.Listen("tcp", "127.0.0.1:0")
-	r.must(err)
-	r.must(spare.Close())
-	endpoint := spare.Addr().String()
-	r.flags = " --runner portable --endpoint " + endpoint
+	r.flags = " --runner portable --endpoint " + prismEndpoint
+	r.startPrism()
+	return r
+}
 
+// The tests have a network to themselves, and run one at a time. This port is below
+// those that the system hands out, so nothing else can take it.
+const (
+	prismPort     = "8073"
+	prismEndpoint = "127.0.0.1:" + prismPort
+)
+
+func (r *prismRig) startPrism() {
 	var log bytes.Buffer
-	r.server = exec.CommandContext(t.Context(), "prism", "-serve_http=false", "-log_kind=text", "-job_port="+strconv.Itoa(spare.Addr().(*net.TCPAddr).Port))
-	r.server.Dir, r.server.Stderr, r.server.WaitDelay = t.TempDir(), &log, time.Second
-	r.must(r.server.Start())
-	t.Cleanup(func() {
-		_ = r.server.Wait()
-		if t.Failed() {
-			t.Logf("Prism's log ends:\n%s", log.Bytes()[max(log.Len()-4000, 0):])
+	server := exec.CommandContext(r.Context(), "prism", "-serve_http=false", "-log_kind=text", "-job_port="+prismPort)
+	server.Dir = r.TempDir()
+	server.Stderr = &log
+	server.WaitDelay = time.Second
+	r.must(server.Start())
+	gone := make(chan struct{})
+	go func() {
+		defer close(gone)
+		_ = server.Wait() // it ends by a signal, or by a crash
+	}()
+	r.server = server
+	r.gone = gone
+	r.Cleanup(func() {
+		<-gone
+		if r.Failed() {
+			r.Logf("Prism's log ends:\n%s", log.Bytes()[max(log.Len()-4000, 0):])
 		}
 	})
 	r.await("Prism", func() bool {
-		conn, err := net.Dial("tcp", endpoint)
+		conn, err := net.Dial("tcp", prismEndpoint)
 		return err == nil && conn.Close() == nil
 	})
-	conn, err := grpc.NewClient("passthrough:///"+endpoint, grpc.WithTransportCredentials(insecure.NewCredentials()))
+	conn, err := grpc.NewClient("passthrough:///"+prismEndpoint, grpc.WithTransportCredentials(insecure.NewCredentials()))
 	r.must(err)
-	t.Cleanup(func() { _ = conn.Close() })
+	r.Cleanup(func() { _ = conn.Close() })
 	r.jobs = jobpb.NewJobServiceClient(conn)
-	return r
+}
+
+// When Prism loses a busy worker, as it also does by cancelling a job, its goroutines
+// race. It may fail the job, or leave it running for ever, or panic. lzscan must end
+// with the truth in each case. So a test that makes Prism lose a worker looks at what
+// Prism did before it judges, and goes on with a new one.
+
+// crashed reports whether Prism has stopped answering, and then waits for its end.
+func (r *prismRig) crashed() bool {
+	if _, err := r.jobs.GetJobs(r.Context(), &jobpb.GetJobsRequest{}); err == nil {
+		return false
+	}
+	<-r.gone
+	return true
+}
+
+// wantLoss checks how a command ends whose worker is gone, and replaces Prism.
+func (r *prismRig) wantLoss(c *call, want string) {
+	r.Helper()
+	const lost = "lost touch with job"
+	r.await(c.String(), c.ended)
+	if strings.Contains(c.stderr.String(), lost) && r.crashed() {
+		want = lost
+	}
+	r.wantFault(c, want)
+	r.replacePrism()
+}
+
+func (r *prismRig) replacePrism() {
+	_ = r.server.Process.Kill() // it may have crashed
+	<-r.gone
+	r.startPrism()
 }
 
 // lastJob returns the job that was submitted last.
