@@ -18,6 +18,7 @@ import (
 	df "google.golang.org/api/dataflow/v1b3"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/lzscan/lzscan/internal/base/demand"
 	"github.com/lzscan/lzscan/internal/storage/cloudtest"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/pipeline"
@@ -138,6 +139,8 @@ func TestDataflowEndings(t *testing.T) {
 	for want, outcome := range map[string]error{
 		"Dataflow job job-1 failed: Quota CPUS exceeded": errors.New("Quota CPUS exceeded\n\tat a.stack.Trace"),
 		"Dataflow job job-1 was cancelled":               context.Canceled,
+		"failed: out of quota":                           errors.Join(errors.New("retried"), errors.New("out of quota")),
+		"failed: fatal":                                  errors.Join(errors.New("retried"), errors.New("fatal"), errors.New("Workflow failed. Causes: a work item has failed 4 times")),
 	} {
 		wantLine(t, newRig(t, ending(outcome)).run(t.Context()), want)
 	}
@@ -151,6 +154,71 @@ func TestDataflowFaultsPass(t *testing.T) {
 	if jobs := r.service.Jobs(); len(jobs) != 1 {
 		t.Errorf("%d jobs", len(jobs))
 	}
+}
+
+// declaring builds a graph with two steps that share the given work.
+func declaring(work demand.Work) func(beam.Scope) error {
+	return func(s beam.Scope) error {
+		s = s.WithContext(demand.With(work), "Scan")
+		beam.Reshuffle(s.Scope("Inner"), beam.Impulse(s))
+		return nil
+	}
+}
+
+func TestDataflowFirstSize(t *testing.T) {
+	r := newRig(t, ending(nil))
+	large := demand.Scan(750_000, 0) // 250 cores
+	for i, c := range []struct {
+		work    demand.Work
+		asked   int
+		most    int
+		machine string
+		want    int64
+		fixed   bool
+	}{
+		{work: demand.Scan(500, 1<<30), want: 1},
+		{work: large, want: 100},
+		{work: large, most: 7, want: 7},
+		{work: large, most: 1000, want: 250},
+		{work: large, machine: "n2-standard-8", want: 32},
+		{work: large, asked: 3, want: 3},
+		{asked: 3, most: 3, want: 3, fixed: true},
+	} {
+		r.NumWorkers = c.asked
+		r.Dataflow.MaxWorkers = c.most
+		r.Dataflow.MachineType = c.machine
+		must(t, pipeline.Run(t.Context(), r.Options, declaring(c.work)))
+		pool := r.service.Jobs()[i].Environment.WorkerPools[0]
+		fixed := pool.AutoscalingSettings.Algorithm == "AUTOSCALING_ALGORITHM_NONE"
+		if pool.NumWorkers != c.want || fixed != c.fixed {
+			t.Errorf("%+v: %d workers, and %+v", c, pool.NumWorkers, pool.AutoscalingSettings)
+		}
+	}
+}
+
+func TestRepeatedCreationMayConflict(t *testing.T) {
+	conflict := cloudtest.Refuse(http.StatusConflict)
+	for _, name := range []string{"", "nightly"} {
+		r := newRig(t, untilCancelled)
+		r.Dataflow.JobName = name
+		ctx, interrupt := context.WithCancel(t.Context())
+		r.Notify = func(string) { interrupt() } // once the job is known
+		r.service.Inject(cloudtest.LoseReply(nil), conflict)
+		err := r.run(ctx)
+		if jobs := r.service.Jobs(); !errors.Is(err, context.Canceled) || len(jobs) != 1 || jobs[0].RequestedState != cloudtest.Cancelled {
+			t.Errorf("named %q: %v, with %d jobs", name, err, len(jobs))
+		}
+	}
+}
+
+func TestJobOfAnotherCommandIsNotAdopted(t *testing.T) {
+	r := newRig(t, untilCancelled)
+	r.Dataflow.JobName = "nightly"
+	forbidden := cloudtest.Refuse(http.StatusForbidden)
+	r.service.Inject(cloudtest.Pass, forbidden, forbidden)
+	wantLine(t, r.run(t.Context()), "may still be running")
+	r.service.Inject(cloudtest.Refuse(http.StatusConflict))
+	wantLine(t, r.run(t.Context()), "named nightly is running already")
 }
 
 func TestInterruptCancelsDataflowJob(t *testing.T) {

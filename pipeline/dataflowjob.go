@@ -1,10 +1,12 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/googleapis/gax-go/v2"
@@ -59,15 +61,33 @@ func (j dataflowJob) state(ctx context.Context) (string, error) {
 	return found.CurrentState, nil
 }
 
-// reason returns the first error in the job's log. Later ones follow from it.
+// reason returns the error that ended the job. Dataflow logs every failed attempt at
+// a step, also those whose retry succeeds, and then its own verdict.
 func (j dataflowJob) reason(ctx context.Context) string {
 	ctx, stop := context.WithTimeout(ctx, answerTime)
 	defer stop()
-	list, err := persist(ctx, j.jobs.Messages.List(j.Dataflow.Project, j.Dataflow.Region, j.id).MinimumImportance("JOB_MESSAGE_ERROR").Context(ctx).Do)
-	if err != nil || len(list.JobMessages) == 0 {
-		return "see its log in the console"
+	list := j.jobs.Messages.List(j.Dataflow.Project, j.Dataflow.Region, j.id).MinimumImportance("JOB_MESSAGE_ERROR").Context(ctx)
+	var reason string
+	for {
+		page, err := persist(ctx, list.Do)
+		if err != nil {
+			return "see its log in the console"
+		}
+		for _, message := range page.JobMessages {
+			if reason == "" || !pointsBack(message.MessageText) {
+				reason = message.MessageText
+			}
+		}
+		if page.NextPageToken == "" {
+			return cmp.Or(brief(reason), "see its log in the console")
+		}
+		list.PageToken(page.NextPageToken)
 	}
-	return brief(list.JobMessages[0].MessageText)
+}
+
+// pointsBack reports whether a verdict leaves the cause to the message before it.
+func pointsBack(message string) bool {
+	return strings.Contains(message, "work item has failed") || strings.TrimSpace(message) == "Workflow failed."
 }
 
 func (j dataflowJob) cancel(ctx context.Context) error {
@@ -85,12 +105,18 @@ func persist[T any](ctx context.Context, request func(...googleapi.CallOption) (
 	}
 }
 
+// statusOf returns the HTTP status behind err, or 0.
+func statusOf(err error) int {
+	if refusal, ok := errors.AsType[*googleapi.Error](err); ok {
+		return refusal.Code
+	}
+	return 0
+}
+
 // isPassing reports whether err is overload, a fault of the service, or no answer.
 func isPassing(err error) bool {
-	if refusal, ok := errors.AsType[*googleapi.Error](err); ok {
-		return refusal.Code == http.StatusTooManyRequests || refusal.Code >= http.StatusInternalServerError
-	}
-	return err != nil
+	status := statusOf(err)
+	return err != nil && (status == 0 || status == http.StatusTooManyRequests || status >= http.StatusInternalServerError)
 }
 
 // plainAPI makes one line of the error of a request.

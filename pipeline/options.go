@@ -49,7 +49,10 @@ type Options struct {
 	// WorkerImage is a Beam Go SDK container, to which WorkerBinary is sent. Without
 	// one, Dataflow takes its own, and a job server starts WorkerBinary where it lies.
 	WorkerImage string
-	Dataflow    DataflowOptions
+	// NumWorkers is the number of machines that a Dataflow job starts with; 0 derives
+	// it from the plan. On a job server it is the parallelism; 0 leaves the server's own.
+	NumWorkers int
+	Dataflow   DataflowOptions
 	// Notify, if set, is told where a job can be watched.
 	Notify func(message string)
 }
@@ -68,6 +71,13 @@ type DataflowOptions struct {
 	PrivateIPs     bool
 	KMSKey         string
 	Labels         map[string]string
+	Zone           string // of the workers
+	DiskSizeGB     int
+	DiskType       string
+	// TempLocation is the gs:// prefix for the service's own files; by default, within Work.
+	TempLocation   string
+	Experiments    []string // beside those that every Go job needs
+	ServiceOptions []string
 	// Template is an object to which the job request is written, in place of
 	// running it. That is what the launcher of a Flex Template asks for.
 	Template string
@@ -110,6 +120,10 @@ func (o Options) Validate() error {
 	switch {
 	case o.Threads < 0:
 		return fmt.Errorf("--threads %d: the number cannot be negative", o.Threads)
+	case o.NumWorkers < 0:
+		return fmt.Errorf("--num-workers %d: the number cannot be negative", o.NumWorkers)
+	case o.IsDirect() && o.NumWorkers > 0:
+		return errors.New("--num-workers needs --runner portable or dataflow; in this process, use --threads")
 	case o.Runner != Dataflow && !reflect.ValueOf(o.Dataflow).IsZero():
 		return errors.New("--project, --region and Dataflow's other settings need --runner dataflow")
 	case o.IsDirect() && cmp.Or(o.Endpoint, o.WorkerBinary, o.WorkerImage) != "":
@@ -126,6 +140,12 @@ func (o Options) Validate() error {
 		return errors.New("no Dataflow region: give --region, or set CLOUDSDK_COMPUTE_REGION")
 	case o.Dataflow.MaxWorkers < 0:
 		return fmt.Errorf("--max-workers %d: the number cannot be negative", o.Dataflow.MaxWorkers)
+	case o.Dataflow.MaxWorkers > 0 && o.NumWorkers > o.Dataflow.MaxWorkers:
+		return fmt.Errorf("--num-workers %d is more than --max-workers %d", o.NumWorkers, o.Dataflow.MaxWorkers)
+	case o.Dataflow.DiskSizeGB < 0:
+		return fmt.Errorf("--disk-size-gb %d: the size cannot be negative", o.Dataflow.DiskSizeGB)
+	case o.Dataflow.TempLocation != "" && store.IsLocal(o.Dataflow.TempLocation):
+		return fmt.Errorf("--temp-location %s: give a gs:// prefix", o.Dataflow.TempLocation)
 	}
 	switch work := o.work(); {
 	case o.isolated() && store.IsLocal(work):

@@ -17,6 +17,8 @@ func TestValidate(t *testing.T) {
 	for want, o := range map[string]pipeline.Options{
 		"unknown runner":          {Runner: "flink"},
 		"cannot be negative":      {Threads: -1},
+		"--num-workers needs":     {NumWorkers: 2},
+		"more than --max-workers": {Runner: pipeline.Dataflow, NumWorkers: 3, Dataflow: pipeline.DataflowOptions{Region: "r", MaxWorkers: 2}},
 		"need --runner portable":  {Endpoint: "localhost:8073"},
 		"need --runner dataflow":  {Runner: pipeline.Portable, Endpoint: "localhost:8073", Dataflow: region},
 		"--endpoint HOST:PORT":    {Runner: pipeline.Portable, Endpoint: "http://localhost:8073"},

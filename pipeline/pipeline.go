@@ -22,6 +22,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 	pipepb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/pipeline_v1"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/runners/direct" //nolint:staticcheck // Prism, its successor, opens a port on every interface
+
+	"github.com/lzscan/lzscan/internal/base/demand"
 )
 
 // silent drops Beam's log, which has a dump of each plan.
@@ -55,11 +57,11 @@ func Run(ctx context.Context, o Options, build func(beam.Scope) error) error {
 		return err
 	}
 	defer service.close()
-	model, err := marshal(build, service.environment())
+	model, work, err := marshal(build, service.environment())
 	if err != nil {
 		return err
 	}
-	j, err := service.submit(ctx, model)
+	j, err := service.submit(ctx, model, work)
 	if err != nil || j == nil {
 		return err
 	}
@@ -71,7 +73,7 @@ func Run(ctx context.Context, o Options, build func(beam.Scope) error) error {
 type service interface {
 	environment() *pipepb.Environment
 	// submit returns a nil job if there is none to wait for.
-	submit(ctx context.Context, model *pipepb.Pipeline) (job, error)
+	submit(ctx context.Context, model *pipepb.Pipeline, work demand.Work) (job, error)
 	close()
 }
 
@@ -121,16 +123,18 @@ func see(ctx context.Context, j job, notify func(string)) error {
 	return context.Cause(ctx)
 }
 
-func marshal(build func(beam.Scope) error, env *pipepb.Environment) (*pipepb.Pipeline, error) {
+// marshal returns the graph that build makes, and the work that it declares.
+func marshal(build func(beam.Scope) error, env *pipepb.Environment) (*pipepb.Pipeline, demand.Work, error) {
 	p, s := beam.NewPipelineWithRoot()
 	if err := build(s); err != nil {
-		return nil, err
+		return nil, demand.Work{}, err
 	}
 	edges, _, err := p.Build()
 	if err != nil {
-		return nil, err
+		return nil, demand.Work{}, err
 	}
-	return graphx.Marshal(edges, &graphx.Options{Environment: env})
+	model, err := graphx.Marshal(edges, &graphx.Options{Environment: env})
+	return model, workOf(edges), err
 }
 
 func newJobName() string {
@@ -143,7 +147,10 @@ func brief(message string) string {
 	if _, cause, ok := strings.Cut(message, "caused by:\n"); ok {
 		return brief(cause)
 	}
-	line, _, _ := strings.Cut(strings.TrimSpace(message), "\n")
+	line, rest, _ := strings.Cut(strings.TrimSpace(message), "\n")
+	if strings.HasPrefix(line, "DoFn[") && rest != "" { // Beam's heading for the error of a step
+		return brief(rest)
+	}
 	if len(line) > limit {
 		return strings.ToValidUTF8(line[:limit], "") + "..."
 	}

@@ -21,21 +21,28 @@ import (
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
 
+	"github.com/lzscan/lzscan/internal/base/demand"
 	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // answerTime is how long a job server has to show that it is there.
 const answerTime = 20 * time.Second
 
+// serversParallelism leaves the choice to the server. The plan cannot make it: Flink
+// fails a job that asks for more slots than it has, and the Job API does not tell them.
+const serversParallelism = -1
+
 // A jobServer speaks Beam's Job API, which has neither TLS nor authentication.
 type jobServer struct {
-	endpoint string
-	name     string // of the job
-	program  string
-	pulse    pulse
-	env      *pipepb.Environment
-	conn     *grpc.ClientConn
-	client   jobpb.JobServiceClient
+	endpoint    string
+	name        string // of the job
+	program     string
+	parallelism int          // 0 leaves the server's own
+	notify      func(string) // may be nil
+	pulse       pulse
+	env         *pipepb.Environment
+	conn        *grpc.ClientConn
+	client      jobpb.JobServiceClient
 }
 
 func dial(endpoint string) (*grpc.ClientConn, error) {
@@ -43,7 +50,7 @@ func dial(endpoint string) (*grpc.ClientConn, error) {
 }
 
 func connectPortable(ctx context.Context, o Options) (_ service, err error) {
-	s := &jobServer{endpoint: o.Endpoint, name: newJobName()}
+	s := &jobServer{endpoint: o.Endpoint, name: newJobName(), parallelism: o.NumWorkers, notify: o.Notify}
 	s.pulse = pulse{store.Join(o.work(), "jobs", s.name+".pulse"), pulsePeriod}
 	if store.IsLocal(s.pulse.path) {
 		if s.pulse.path, err = filepath.Abs(s.pulse.path); err != nil {
@@ -88,14 +95,14 @@ func plainRPC(err error) error {
 func (s *jobServer) environment() *pipepb.Environment { return s.env }
 func (s *jobServer) close()                           { _ = s.conn.Close() }
 
-func (s *jobServer) submit(ctx context.Context, model *pipepb.Pipeline) (job, error) {
+func (s *jobServer) submit(ctx context.Context, model *pipepb.Pipeline, work demand.Work) (job, error) {
 	if len(s.env.Dependencies) > 0 {
 		if err := runnerlib.UpdateGoEnvironmentWorker(s.program, model); err != nil {
 			return nil, err
 		}
 	}
 	options, err := tools.OptionsToProto(runtime.RawOptionsWrapper{AppName: s.name, Experiments: []string{"beam_fn_api"},
-		Options: runtime.RawOptions{Options: map[string]string{}}, Parallelism: -1})
+		Options: runtime.RawOptions{Options: map[string]string{}}, Parallelism: cmp.Or(s.parallelism, serversParallelism)})
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +119,11 @@ func (s *jobServer) submit(ctx context.Context, model *pipepb.Pipeline) (job, er
 	if err != nil {
 		return nil, fmt.Errorf("the job server at %s did not start the job: %w", s.endpoint, plainRPC(err))
 	}
-	return portableJob{s, started.GetJobId()}, nil
+	j := portableJob{s, started.GetJobId()}
+	if s.parallelism == 0 && work.Cores() > 1 && !j.isPrism() && s.notify != nil {
+		s.notify(fmt.Sprintf("%v could use %d cores, but has the server's default parallelism, which in Flink is 1 unless configured: set it with --num-workers", j, work.Cores()))
+	}
+	return j, nil
 }
 
 // stage offers the program. Flink and Spark want the offer even if they need nothing.
@@ -183,6 +194,7 @@ func (j portableJob) follow(ctx context.Context) error {
 	stream, err := j.client.GetMessageStream(watch, &jobpb.JobMessagesRequest{JobId: j.id})
 	var state jobpb.JobState_Enum
 	var reason string
+	var cancelling bool
 	for err == nil && (state != jobpb.JobState_FAILED || reason == "") { // the reason may follow the state
 		var update *jobpb.JobMessagesResponse
 		update, err = stream.Recv()
@@ -192,6 +204,11 @@ func (j portableJob) follow(ctx context.Context) error {
 		if event := update.GetStateResponse(); event != nil {
 			state = event.GetState()
 		}
+		// Prism kills the worker of a job that it cancels, and may then fail the job for that.
+		// Its states may be missed, but its messages are not.
+		if strings.HasPrefix(update.GetMessageResponse().GetMessageText(), "canceling ") {
+			cancelling = true
+		}
 		switch state {
 		case jobpb.JobState_DONE:
 			return nil
@@ -200,6 +217,8 @@ func (j portableJob) follow(ctx context.Context) error {
 		}
 	}
 	switch {
+	case state == jobpb.JobState_FAILED && cancelling:
+		return errCancelled
 	case state == jobpb.JobState_FAILED:
 		return fmt.Errorf("%w: %w", errFailed, explain(reason))
 	case err == io.EOF:
@@ -211,8 +230,10 @@ func (j portableJob) follow(ctx context.Context) error {
 // explain says why a job failed. It knows Prism's words for the commonest cause,
 // which depend on the moment at which the worker went.
 func explain(reason string) error {
-	if strings.Contains(reason, "SDK worker disconnected") || strings.Contains(reason, "send on closed channel") {
-		return errWorkerDied
+	for _, words := range []string{"SDK worker disconnected", "send on closed channel", "worker stopped before"} {
+		if strings.Contains(reason, words) {
+			return errWorkerDied
+		}
 	}
 	return errors.New(cmp.Or(brief(reason), "see the server's log"))
 }

@@ -21,6 +21,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/util/protox"
 	pipepb "github.com/apache/beam/sdks/v2/go/pkg/beam/model/pipeline_v1"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/util/grpcx"
+
+	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // containerFlag is what Beam's container passes to the program first.
@@ -110,7 +112,11 @@ func containerEnvironment(ctx context.Context, image string) (*pipepb.Environmen
 func processEnvironment(ctx context.Context, program string, p pulse) (*pipepb.Environment, error) {
 	env, err := graphx.CreateEnvironment(ctx, graphx.URNEnvProcess, func(context.Context) string { return "{}" })
 	if err == nil {
-		env.Payload = protox.MustEncode(&pipepb.ProcessPayload{Command: program, Env: map[string]string{pulseVariable: p.path}})
+		variables := map[string]string{pulseVariable: p.path}
+		if payer := store.BillingProject(ctx); payer != "" {
+			variables[store.BillingVariable] = payer // for the pulse, which is no step of a job
+		}
+		env.Payload = protox.MustEncode(&pipepb.ProcessPayload{Command: program, Env: variables})
 		env.Dependencies = nil
 	}
 	return env, err

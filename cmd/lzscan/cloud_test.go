@@ -148,18 +148,47 @@ func TestTemplateParameters(t *testing.T) {
 	r.must(err)
 	var metadata struct{ Parameters []struct{ Name string } }
 	r.must(json.Unmarshal(data, &metadata))
-	args := []string{"--template_location=gs://b/t", "--region=r", "--use_public_ips=false", "--max_num_workers=9", `--labels={"goog-x":"1","team":"lab"}`}
+	args := []string{"--template_location=gs://b/t", "--region=r", "--use_public_ips=false", "--max_num_workers=9", `--labels={"goog-x":"1","team":"lab"}`,
+		"--num_workers=4", "--worker_zone=z", "--disk_size_gb=50", "--disk_type=ssd", "--temp_location=gs://b/tmp", "--experiments=a,b", "--experiments=c", "--dataflow_service_options=d=1"}
 	for _, p := range metadata.Parameters {
-		args = append(args, fmt.Sprintf("--%s=%s", p.Name, map[string]string{"job": "gs://b/job.yaml", "distribute": "true"}[p.Name]))
+		args = append(args, fmt.Sprintf("--%s=%s", p.Name, map[string]string{"job": "gs://b/job.yaml", "distribute": "true", "billing_project": "payer"}[p.Name]))
 	}
 	l, err := parseLaunch(args)
 	r.must(err)
 	c, rest, err := newRoot(newScreen(os.Stdout, os.Stderr), nil).Find(l.command())
 	r.must(err)
 	r.must(c.ParseFlags(rest))
-	for name, want := range map[string]string{"region": "r", "private-ips": "true", "max-workers": "9", "label": "[team=lab]"} {
+	for name, want := range map[string]string{"region": "r", "private-ips": "true", "max-workers": "9", "label": "[team=lab]",
+		"num-workers": "4", "zone": "z", "disk-size-gb": "50", "disk-type": "ssd", "temp-location": "gs://b/tmp", "experiment": "[a,b,c]", "service-option": "[d=1]"} {
 		if got := c.Flag(name).Value.String(); got != want || c.Flags().Arg(0) != "gs://b/job.yaml" {
 			t.Errorf("--%s is %s in %q", name, got, l.command())
 		}
+	}
+	if payer := os.Getenv(store.BillingVariable); payer != "payer" {
+		t.Errorf("%q pays", payer)
+	}
+}
+
+func TestTemplateKeepsTheLaunchersSettings(t *testing.T) {
+	r := newCloudRig(t)
+	r.put(cloudtest.Root+"/job.yaml", cloudJob)
+	r.finish(r.launch("--job=$GS/job.yaml --worker_zone=z --disk_size_gb=50 --disk_type=ssd --experiments=a,use_runner_v2 --dataflow_service_options=d=1"), statusDone)
+	env := r.launched().Environment
+	pool := env.WorkerPools[0]
+	got := fmt.Sprintln(env.WorkerZone, pool.DiskSizeGb, pool.DiskType, env.Experiments[4:], env.ServiceOptions, env.TempStoragePrefix, pool.NumWorkers)
+	if want := "z 50 ssd [a] [d=1] " + cloudtest.Root + "/temp 1\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestRequesterPaysBucket(t *testing.T) {
+	r := newCloudRig(t)
+	r.putData(cloudtest.Root)
+	want := r.output("search -c login $GS/log")
+	r.cloud.RequirePayer("payer")
+	r.wantFault(r.start("search -c login $GS/log"), "--billing-project")
+	r.output("pack $GS/l*/*.log -o $GS/corpus --billing-project payer")
+	if got := r.output("search -c login $GS/corpus --billing-project payer"); got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -86,6 +86,7 @@ Exit status: 0 found or done, 1 nothing found, 2 error.`,
 	}
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	root.SetFlagErrorFunc(explainFlagError)
+	billingFlag(root)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(
 		newPack(screen),

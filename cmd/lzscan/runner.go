@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/pipeline"
 )
@@ -32,18 +33,31 @@ func remoteFlags(o *pipeline.Options) *pflag.FlagSet {
 	flags.SortFlags = false
 	flags.StringVar(&o.WorkerBinary, "worker-binary", "", "the `PATH` of the lzscan that workers run (default: this one)")
 	flags.StringVar(&o.WorkerImage, "worker-image", "", "run workers in this Beam Go SDK container `IMAGE`")
+	flags.IntVar(&o.NumWorkers, "num-workers", 0, "Dataflow: start with `N` machines (default: by the size of the job); Flink: the parallelism")
 	flags.StringVar(&d.Project, "project", "", "Dataflow: the project's `ID` (default: $GOOGLE_CLOUD_PROJECT, or that of the credentials)")
 	flags.StringVar(&d.Region, "region", "", "Dataflow: the `REGION` (default: $CLOUDSDK_COMPUTE_REGION)")
 	flags.StringVar(&d.JobName, "job-name", "", "Dataflow: the job's `NAME`")
 	flags.IntVar(&d.MaxWorkers, "max-workers", 0, "Dataflow: use at most `N` machines")
 	flags.StringVar(&d.MachineType, "machine-type", "", "Dataflow: the `TYPE` of those machines")
+	flags.StringVar(&d.Zone, "zone", "", "Dataflow: their `ZONE`")
+	flags.IntVar(&d.DiskSizeGB, "disk-size-gb", 0, "Dataflow: give each a disk of `N` GB")
+	flags.StringVar(&d.DiskType, "disk-type", "", "Dataflow: the `TYPE` of those disks")
 	flags.StringVar(&d.ServiceAccount, "service-account", "", "Dataflow: the `EMAIL` of the account that they run as")
 	flags.StringVar(&d.Network, "network", "", "Dataflow: their `NETWORK`")
 	flags.StringVar(&d.Subnetwork, "subnetwork", "", "Dataflow: their `SUBNETWORK`")
 	flags.BoolVar(&d.PrivateIPs, "private-ips", false, "Dataflow: give them no public addresses")
 	flags.StringVar(&d.KMSKey, "kms-key", "", "Dataflow: the Cloud KMS `KEY` for their disks and the job's state")
 	flags.StringToStringVar(&d.Labels, "label", nil, "Dataflow: a label for the job, as `KEY=VALUE`")
+	flags.StringVar(&d.TempLocation, "temp-location", "", "Dataflow: a gs:// `PREFIX` for the service's own files (default: within --work)")
+	flags.StringArrayVar(&d.Experiments, "experiment", nil, "Dataflow: turn on the experiment of this `NAME`")
+	flags.StringArrayVar(&d.ServiceOptions, "service-option", nil, "Dataflow: pass this `OPTION` to the service")
 	return flags
+}
+
+// billingFlag adds --billing-project to every command, since all take gs:// paths.
+func billingFlag(root *cobra.Command) {
+	set := func(project string) error { return os.Setenv(store.BillingVariable, project) }
+	root.PersistentFlags().Var(parsed{"ID", set}, "billing-project", "the Google Cloud project that pays for requests to requester-pays buckets")
 }
 
 // newRunnersHelp is a help topic.

@@ -40,6 +40,7 @@ type launch struct {
 	pipeline.Options
 	job        string
 	distribute bool
+	payer      string // the billing project
 }
 
 func parseLaunch(args []string) (launch, error) {
@@ -48,6 +49,7 @@ func parseLaunch(args []string) (launch, error) {
 	flags.ParseErrorsAllowlist.UnknownFlags = true // the launcher's own grow with its versions
 	flags.StringVar(&l.job, "job", "", "")
 	flags.BoolVar(&l.distribute, "distribute", false, "")
+	flags.StringVar(&l.payer, "billing_project", "", "")
 
 	flags.StringVar(&d.Template, "template_location", "", "")
 	flags.StringVar(&l.Work, "staging_location", "", "")
@@ -56,6 +58,14 @@ func parseLaunch(args []string) (launch, error) {
 	flags.StringVar(&d.Project, "project", "", "")
 	flags.StringVar(&d.Region, "region", "", "")
 	flags.StringVar(&d.JobName, "job_name", "", "")
+	flags.StringVar(&d.TempLocation, "temp_location", "", "")
+	flags.StringVar(&d.Zone, "zone", "", "")
+	flags.StringVar(&d.Zone, "worker_zone", "", "")
+	flags.IntVar(&d.DiskSizeGB, "disk_size_gb", 0, "")
+	flags.StringVar(&d.DiskType, "disk_type", "", "")
+	flags.Func("experiments", "", appendList(&d.Experiments))
+	flags.Func("dataflow_service_options", "", appendList(&d.ServiceOptions))
+	flags.IntVar(&l.NumWorkers, "num_workers", 0, "")
 	flags.IntVar(&d.MaxWorkers, "max_num_workers", 0, "")
 	flags.StringVar(&d.MachineType, "worker_machine_type", "", "")
 	flags.StringVar(&d.MachineType, "machine_type", "", "")
@@ -76,16 +86,46 @@ func parseLaunch(args []string) (launch, error) {
 	return l, nil
 }
 
+// appendList reads a flag that holds a list with commas, and may be repeated.
+func appendList(list *[]string) func(string) error {
+	return func(text string) error {
+		*list = append(*list, strings.FieldsFunc(text, func(r rune) bool { return r == ',' })...)
+		return nil
+	}
+}
+
 // command returns the arguments of the run.
 func (l launch) command() []string {
+	args := []string{"run", l.job, "--billing-project=" + l.payer}
 	if !l.distribute {
-		return []string{"run", l.job}
+		return args
 	}
 	d := l.Dataflow
-	args := []string{"run", l.job, "--runner=dataflow", "--endpoint=" + l.Endpoint, "--worker-image=" + l.WorkerImage,
-		"--project=" + d.Project, "--region=" + d.Region, "--max-workers=" + strconv.Itoa(d.MaxWorkers), "--machine-type=" + d.MachineType,
-		"--service-account=" + d.ServiceAccount, "--network=" + d.Network, "--subnetwork=" + d.Subnetwork,
-		"--private-ips=" + strconv.FormatBool(d.PrivateIPs), "--kms-key=" + d.KMSKey}
+	args = append(args,
+		"--runner=dataflow",
+		"--endpoint="+l.Endpoint,
+		"--worker-image="+l.WorkerImage,
+		"--project="+d.Project,
+		"--region="+d.Region,
+		"--zone="+d.Zone,
+		"--num-workers="+strconv.Itoa(l.NumWorkers),
+		"--max-workers="+strconv.Itoa(d.MaxWorkers),
+		"--machine-type="+d.MachineType,
+		"--disk-size-gb="+strconv.Itoa(d.DiskSizeGB),
+		"--disk-type="+d.DiskType,
+		"--service-account="+d.ServiceAccount,
+		"--network="+d.Network,
+		"--subnetwork="+d.Subnetwork,
+		"--private-ips="+strconv.FormatBool(d.PrivateIPs),
+		"--kms-key="+d.KMSKey,
+		"--temp-location="+d.TempLocation,
+	)
+	for _, experiment := range d.Experiments {
+		args = append(args, "--experiment="+experiment)
+	}
+	for _, option := range d.ServiceOptions {
+		args = append(args, "--service-option="+option)
+	}
 	for key, value := range d.Labels {
 		if !strings.HasPrefix(key, "goog-") { // which mark the job of a template
 			args = append(args, "--label="+key+"="+value)
@@ -99,10 +139,11 @@ func launchTemplate(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	if _, err := jobs.Load(ctx, l.job); err != nil { // so that a slip fails the launch, and starts no machine
+	if _, err := jobs.Load(store.WithBillingProject(ctx, l.payer), l.job); err != nil { // so that a slip fails the launch, and starts no machine
 		return err
 	}
 	step := &commandFn{Args: l.command()}
+	l.NumWorkers = 0
 	l.Dataflow.MaxWorkers = 1
 	return pipeline.Run(ctx, l.Options, func(s beam.Scope) error {
 		s = s.Scope("lzscan.Run")

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strconv"
 	"sync"
 	"testing"
 
@@ -42,11 +43,13 @@ type mockJob struct {
 
 // NewDataflow starts the service. A job lasts while run does, and for two polls at
 // least. It is cancelled if run returns [context.Canceled], and fails on other errors.
+// Each of several joined errors is a message in its log.
 func NewDataflow(t testing.TB, run func(context.Context, *df.Job) error) *Dataflow {
 	d := &Dataflow{run: run}
 	const jobs = "/v1b3/projects/" + Project + "/locations/{region}/jobs"
 	mux := http.NewServeMux()
 	mux.HandleFunc("POST "+jobs, func(w http.ResponseWriter, r *http.Request) { d.create(t.Context(), w, r) })
+	mux.HandleFunc("GET "+jobs, d.list)
 	mux.HandleFunc("GET "+jobs+"/{id}", d.withJob(poll))
 	mux.HandleFunc("PUT "+jobs+"/{id}", d.withJob(update))
 	mux.HandleFunc("GET "+jobs+"/{id}/messages", d.withJob(listMessages))
@@ -121,6 +124,17 @@ func (d *Dataflow) create(ctx context.Context, w http.ResponseWriter, r *http.Re
 	_ = json.NewEncoder(w).Encode(request)
 }
 
+// list answers with summaries of the running jobs of one name.
+func (d *Dataflow) list(w http.ResponseWriter, r *http.Request) {
+	var list df.ListJobsResponse
+	for _, j := range d.jobs {
+		if j.Name == r.URL.Query().Get("name") && j.CurrentState == Running {
+			list.Jobs = append(list.Jobs, &df.Job{Id: j.Id, Name: j.Name, CurrentState: j.CurrentState})
+		}
+	}
+	_ = json.NewEncoder(w).Encode(list)
+}
+
 func (d *Dataflow) withJob(serve func(*json.Encoder, *http.Request, *mockJob) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		i := slices.IndexFunc(d.jobs, func(j *mockJob) bool { return j.Id == r.PathValue("id") && j.Location == r.PathValue("region") })
@@ -153,10 +167,19 @@ func update(reply *json.Encoder, r *http.Request, j *mockJob) error {
 	return reply.Encode(j.Job)
 }
 
-func listMessages(reply *json.Encoder, _ *http.Request, j *mockJob) error {
+// listMessages answers with one message a page.
+func listMessages(reply *json.Encoder, r *http.Request, j *mockJob) error {
+	var log []error
+	if joined, ok := j.err.(interface{ Unwrap() []error }); ok {
+		log = joined.Unwrap()
+	} else if j.err != nil {
+		log = []error{j.err}
+	}
 	var list df.ListJobMessagesResponse
-	if j.err != nil {
-		list.JobMessages = []*df.JobMessage{{MessageImportance: "JOB_MESSAGE_ERROR", MessageText: j.err.Error()}}
+	page, _ := strconv.Atoi(r.URL.Query().Get("pageToken")) // the first has none
+	if page < len(log) {
+		list.JobMessages = []*df.JobMessage{{MessageImportance: "JOB_MESSAGE_ERROR", MessageText: log[page].Error()}}
+		list.NextPageToken = strconv.Itoa(page + 1)
 	}
 	return reply.Encode(list)
 }
