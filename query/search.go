@@ -24,6 +24,10 @@ type Search struct {
 	Summary bool   `yaml:"summary"`  // a row for each pattern
 	Missing bool   `yaml:"missing"`  // a row for each record and pattern with no hit
 
+	PerSource  bool `yaml:"per-source" json:",omitzero"`  // Summary, Missing and Count go by source, not by record
+	FullHeader bool `yaml:"full-header" json:",omitzero"` // records are named by their whole header
+	Circular   bool `yaml:"circular" json:",omitzero"`    // each record's end is joined to its start
+
 	// For text only, as in grep. (Sequences always ignore case.)
 	IgnoreCase       bool `yaml:"ignore-case"`
 	Regexp           bool `yaml:"extended-regexp"` // patterns are RE2

@@ -57,6 +57,8 @@ type Table struct {
 	file  *container.Reader
 	pages []pageInfo
 	last  atomic.Pointer[loadedPage]
+
+	lastFull atomic.Pointer[loadedPage] // with whole headers for names
 }
 
 // Open reads the page directory of a shard with textLen symbols.
@@ -137,6 +139,8 @@ type View struct {
 	table *Table
 	parts []Entry
 	base  int64
+
+	fullHeaders bool
 }
 
 // View returns a view whose offset 0 is the shard's offset base.
@@ -164,7 +168,7 @@ func (v View) Each(lo, hi int64, want func(lo, hi int64) bool, visit func(Fragme
 				continue
 			}
 			var parts []Entry
-			if parts, err = v.table.Page(i); err == nil {
+			if parts, err = v.page(i); err == nil {
 				err = v.visit(parts, lo, hi, visit)
 			}
 		}

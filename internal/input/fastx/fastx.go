@@ -41,6 +41,9 @@ type Options struct {
 	Protein  bool   // U is a letter of its own
 	NoLayout bool   // leave Part.Layout empty, for callers that only search
 
+	// FullHeaders names records by their whole header. It needs NoLayout.
+	FullHeaders bool
+
 	// Tee gets each part's content bytes before Next returns the part. Ahead of
 	// an error it may also get the start of the faulty record.
 	Tee io.Writer

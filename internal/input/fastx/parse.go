@@ -141,6 +141,9 @@ func (s *Splitter) header() error {
 	if nameLen > MaxName {
 		return s.errorf("the record's name is longer than the limit of %d MiB", MaxName>>20)
 	}
+	if s.fullHeaders {
+		nameLen = len(trimHeader(title))
+	}
 	s.beginRecord(title, nameLen, line[0] == '@')
 	s.literal(line[:len(line)-len(title)])
 	s.layout.header(title[nameLen:], sep)

@@ -21,6 +21,8 @@ type Splitter struct {
 	in   window
 	err  error // what the next call returns
 
+	fullHeaders bool
+
 	state    state
 	line     int64 // from 1
 	midLine  bool  // the line has had more than blanks
@@ -71,6 +73,8 @@ func NewSplitter(r io.Reader, o Options) *Splitter {
 		line:   1,
 		fold:   folder{protein: o.Protein, keep: !o.NoLayout},
 		layout: layoutWriter{off: o.NoLayout},
+
+		fullHeaders: o.FullHeaders,
 	}
 }
 

@@ -169,7 +169,7 @@ func (f *fileScan) lineChunks(r io.Reader) chunker {
 
 // recordChunks cuts the text of FASTA or FASTQ.
 func (f *fileScan) recordChunks(s *input.Source) chunker {
-	splitter := fastx.NewSplitter(s, fastx.Options{Name: s.Name, Protein: s.Protein, NoLayout: true})
+	splitter := fastx.NewSplitter(s, fastx.Options{Name: s.Name, Protein: s.Protein, NoLayout: true, FullHeaders: search.WantsFullHeaders(f.query)})
 	var before int64 // symbols in the open record
 	return func() (*search.Segment, error) {
 		for {

@@ -23,7 +23,7 @@ func (u *unitScan) scanShard(ctx context.Context, dir string, listed shard.Shard
 		return s.Corrupt("it holds %s, in a corpus of %s", s.Kind, u.Kind)
 	}
 	if s.Codec == shard.LZ77 {
-		err = whole(u.scanSegment(ctx, segmentOf(s, 0, s.TextLen), u.emit))
+		err = whole(u.scanSegment(ctx, u.segmentOf(s, 0, s.TextLen), u.emit))
 	} else {
 		err = par.Stream(ctx, u.Cores, par.Loop[int, Item]{Next: par.Count(s.LZWBlocks()), Out: u.emit, Size: Item.size,
 			Work: func(ctx context.Context, i int, emit func(Item) error) error { return u.scanLZWBlock(ctx, s, i, emit) }})
@@ -42,10 +42,13 @@ func whole(err error) error {
 }
 
 // segmentOf returns the text of s from lo to hi, with its extents cut to fit.
-func segmentOf(s *shardfile.Shard, lo, hi int64) *search.Segment {
+func (u *unitScan) segmentOf(s *shardfile.Shard, lo, hi int64) *search.Segment {
 	seg := &search.Segment{Len: hi - lo, Protein: s.Protein, Fetchable: true, Shard: s}
 	if s.Records != nil {
 		seg.Records = s.Records.View(lo)
+	}
+	if search.WantsFullHeaders(u.query) {
+		seg.Records = seg.Records.WithFullHeaders()
 	}
 	first := sort.Search(len(s.Extents), func(i int) bool { return s.Extents[i].End() > lo })
 	for _, e := range s.Extents[first:] {
@@ -69,7 +72,7 @@ func (u *unitScan) scanLZWBlock(ctx context.Context, s *shardfile.Shard, i int, 
 	}
 	defer text.Release()
 	lo := int64(i) * shardfile.LZWBlockLen
-	seg := segmentOf(s, lo, lo+text.Len())
+	seg := u.segmentOf(s, lo, lo+text.Len())
 	seg.LZW = text
 	if len(seg.Extents) == 0 {
 		return nil

@@ -63,9 +63,10 @@ type matches struct {
 	visit func(Match) error
 }
 
-func (matches) begin(string) {}
-func (matches) enter(string) {}
-func (matches) leave(bool)   {}
+func (matches) begin(search.Source) {}
+func (matches) end()                {}
+func (matches) enter(string)        {}
+func (matches) leave(bool)          {}
 
 func (r matches) hit(end int64, v *variant, _ bool) {
 	if r.out.err == nil {

@@ -16,18 +16,20 @@ import (
 // or that its answer needs, in order, and of each record's hits by their ends.
 // Its methods keep the first error of the output in the [output] they share.
 type report interface {
-	begin(source string)
+	begin(search.Source)
 	enter(record string)
 	// hit reports a row whose last symbol is the record's end-th.
 	hit(end int64, v *variant, old bool)
 	leave(old bool)
+	end()
 }
 
 // An output takes the rows and the totals of a merger, and keeps its sink's first error.
 type output struct {
 	*totals
-	sink search.Sink
-	err  error
+	sink  search.Sink
+	names search.RepeatedNames
+	err   error
 }
 
 func (o *output) put(row result.Row) {
@@ -58,11 +60,14 @@ type merger struct {
 	old    bool  // the last frame was Old
 	seam   edge  // the text before at, if a seam may follow
 	open   bool  // the last frame was a tail
+	named  search.OpenRecord
+	ring   ring // with --circular
 }
 
 // NewMerger implements [search.Query].
 func (s *compiled) NewMerger(ctx context.Context, out search.Sink, env *search.Env) search.Merger {
 	m := &merger{compiled: s, ctx: ctx, env: env, out: &output{totals: s.newTotals(), sink: out}}
+	m.out.names = search.RepeatedNames{Warn: env.Warn, FullHeaders: s.FullHeader}
 	switch s.answer {
 	case answerRows:
 		m.report = newRows(s.Search, m.out)
@@ -72,6 +77,11 @@ func (s *compiled) NewMerger(ctx context.Context, out search.Sink, env *search.E
 		m.report = newSummary(s.Search, m.out)
 	case answerMissing:
 		m.report = newMissing(s.Search, m.out)
+	}
+	if s.countsSources() {
+		m.report = &sourceCounts{count: count{m.out}, query: s}
+	} else if s.PerSource {
+		m.report = &perSource{report: m.report}
 	}
 	return m
 }
@@ -84,11 +94,14 @@ func (m *merger) Begin(source search.Source) (err error) {
 	m.record = noRecord
 	m.seam = edge{}
 	m.open = false
-	m.report.begin(source.Name)
+	m.named = search.OpenRecord{}
+	m.out.names.Begin(source.Name)
+	m.report.begin(source)
 	return nil
 }
 
 func (m *merger) Frame(f search.Frame) error {
+	f.Old = f.Old && !m.FilesWithoutMatch // a source that has grown still has its earlier hits
 	r := wire.NewReader(f.Data)
 	switch frameKind(r.Int(int(frameBody))) {
 	case frameTable:
@@ -120,6 +133,7 @@ func (m *merger) status() error {
 func (m *merger) End() error {
 	m.endOpenRecord()
 	m.leave(m.old)
+	m.report.end()
 	return m.out.err
 }
 
@@ -130,12 +144,15 @@ func (m *merger) enter(name string, start int64) {
 	if start != m.record {
 		m.leave(m.old)
 		m.record = start
-		m.report.enter(name)
+		m.report.enter(m.named.Name(name, start))
 	}
 }
 
 func (m *merger) leave(old bool) {
 	if m.record != noRecord {
+		if m.Circular {
+			m.closeRing(old)
+		}
 		m.record = noRecord
 		m.report.leave(old)
 	}
@@ -183,6 +200,9 @@ func (m *merger) body(r *wire.Reader, old bool) {
 		start := p.Off - p.Before
 		m.enter(p.Name, m.at+start-lo)
 		end = p.Off + p.Len
+		if m.Circular {
+			m.ring.add(r.Bytes(), r.Bytes(), p.Before+p.Len, m.reach)
+		}
 		if hits != nil {
 			m.list(hits, p.Off, end, start, old)
 		}

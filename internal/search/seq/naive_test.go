@@ -120,8 +120,15 @@ func naiveAnswers(q query.Search, sources []source) map[answer]string {
 	for _, s := range sources {
 		for _, r := range s.records {
 			best := slices.Repeat([]int{q.K + 1}, len(q.Patterns))
-			for _, h := range naiveHits(q, r.residues) {
-				matched := r.residues[h.start:h.end]
+			text := r.residues
+			if q.Circular {
+				text += text
+			}
+			for _, h := range naiveHits(q, text) {
+				if h.start >= len(r.residues) && q.Circular {
+					break
+				}
+				matched := text[h.start:h.end]
 				if h.minus == 1 {
 					matched = reverseComplement(matched)
 				}

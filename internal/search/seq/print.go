@@ -13,8 +13,16 @@ import (
 // NewPrinter implements [search.Query].
 func (s *compiled) NewPrinter(out io.Writer) search.Printer {
 	switch {
+	case s.countsSources() && s.Count:
+		return search.NewTable(out, s.Format, []string{"source", "count"}, printSourceCount)
+	case s.countsSources() && s.Format == query.JSONL:
+		return search.NewTable(out, s.Format, []string{"source"}, printSource)
+	case s.countsSources(): // bare names, as from grep
+		return search.NewTable(out, query.BED, nil, printSource)
 	case s.Count || s.Quiet: // a bare number in every format, as a row of BED is
 		return search.NewTable(out, query.BED, nil, func(t *table.Writer, c *result.Count) { t.Int(c.Rows) })
+	case s.Missing && s.PerSource:
+		return search.NewTable(out, s.Format, []string{"source", "pattern"}, printSourceMiss)
 	case s.Missing:
 		return search.NewTable(out, s.Format, []string{"source", "record", "pattern"}, printMiss)
 	case s.Summary:
@@ -25,6 +33,18 @@ func (s *compiled) NewPrinter(out io.Writer) search.Printer {
 		return search.NewTable(out, s.Format, append(columns, "no_hit"), printSummary)
 	}
 	return newHitPrinter(out, s.Search)
+}
+
+func printSource(t *table.Writer, c *result.SourceCount) { t.Text(c.Source) }
+
+func printSourceCount(t *table.Writer, c *result.SourceCount) {
+	t.Text(c.Source)
+	t.Int(c.Count)
+}
+
+func printSourceMiss(t *table.Writer, m *result.Miss) {
+	t.Text(m.Source)
+	t.Text(m.Label)
 }
 
 func printMiss(t *table.Writer, m *result.Miss) {

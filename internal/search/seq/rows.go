@@ -1,6 +1,7 @@
 package seq
 
 import (
+	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/result"
 )
@@ -11,6 +12,7 @@ type rows struct {
 	out     *output
 	longest int64      // hit
 	row     result.Hit // has the source and the record in hand
+	before  int64      // the rows of earlier records
 
 	// Hits come by their ends, and go out by their starts. Those from
 	// waiting[next] on may yet be overtaken.
@@ -34,9 +36,20 @@ func newRows(q query.Search, out *output) *rows {
 	return r
 }
 
-func (r *rows) begin(source string) { r.row.Source = source }
-func (r *rows) enter(record string) { r.row.Record = record }
-func (r *rows) leave(bool)          { r.putBefore(2 * maxOffset) }
+func (r *rows) begin(source search.Source) { r.row.Source = source.Name }
+func (*rows) end()                         {}
+
+func (r *rows) enter(record string) {
+	r.row.Record = record
+	r.before = r.out.Rows
+}
+
+func (r *rows) leave(bool) {
+	r.putBefore(2 * maxOffset)
+	if r.out.Rows > r.before {
+		r.out.names.Add(r.row.Record)
+	}
+}
 
 func (r *rows) hit(end int64, v *variant, old bool) {
 	if old {

@@ -216,11 +216,16 @@ func (j *segmentScan) putBodies(span secondary.Range, f found, put put) error {
 		lo = hi
 		return put(b)
 	}
-	err := j.eachNeeded(span, f.list, func(p recordtable.Fragment) error {
-		if j.answer == answerSummary {
+	err := j.eachNeeded(span, f.list, func(p recordtable.Fragment) (err error) {
+		if j.answer == answerSummary || j.answer == answerCount {
 			p.Name = ""
 		}
 		fragments = appendFragment(fragments, p, end)
+		if j.Circular {
+			if fragments, err = j.appendEnds(fragments, p); err != nil {
+				return err
+			}
+		}
 		end = p.Off + p.Len
 		if len(fragments) >= j.limits.frameRecords {
 			return flush(end)
@@ -236,7 +241,7 @@ func (j *segmentScan) putBodies(span secondary.Range, f found, put put) error {
 // eachNeeded visits the fragments of records in a span that the answer needs.
 func (j *segmentScan) eachNeeded(span secondary.Range, hits *secondary.List, visit func(recordtable.Fragment) error) error {
 	switch {
-	case j.answer == answerSummary || j.answer == answerMissing:
+	case j.answer == answerSummary || j.answer == answerMissing || j.Circular:
 		return j.seg.Records.Each(span.Lo, span.Hi, nil, visit)
 	case j.answer == answerCount || hits == nil:
 		return nil

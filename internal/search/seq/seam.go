@@ -15,6 +15,7 @@ func lastOf(text []byte, n int64) []byte { return text[max(int64(len(text))-n, 0
 
 func (m *merger) tail(e edge, old bool) {
 	e.text = lastOf(append(m.seam.text, e.text...), min(m.reach, e.before))
+	e.name = m.named.Name(e.name, m.at-e.before)
 	m.seam = e
 	m.open = true
 	m.old = old
@@ -47,6 +48,9 @@ func (m *merger) head(e edge, old bool) {
 		m.env.Stats.Scanned.Add(int64(hi - lo))
 		m.env.Stats.Primary.Add(int64(len(w.hits)))
 		from = hi
+	}
+	if m.Circular {
+		m.ring.add(e.text, e.text, e.before+int64(len(e.text)), m.reach)
 	}
 	m.seam.text = text
 	m.open = false

@@ -88,11 +88,21 @@ func Compile(q query.Search, settings search.Settings) (search.Query, error) {
 	return s, nil
 }
 
+// FullHeaders implements [search.HeaderReader].
+func (s *compiled) FullHeaders() bool {
+	return s.FullHeader && !s.PerSource && (s.answer == answerRows || s.answer == answerMissing)
+}
+
+// countsSources reports whether the answer is a row for a source, by its count.
+func (s *compiled) countsSources() bool {
+	return s.answer == answerCount && !s.Quiet && (s.FilesWithMatches || s.FilesWithoutMatch || s.PerSource)
+}
+
 func answerOf(q query.Search) answer {
 	switch {
 	case q.Missing:
 		return answerMissing
-	case q.Count || q.Quiet:
+	case q.Count || q.Quiet || q.FilesWithMatches || q.FilesWithoutMatch:
 		return answerCount
 	case q.Summary:
 		return answerSummary
@@ -106,14 +116,25 @@ func checkOptions(q query.Search) error {
 		set  bool
 	}{
 		{"-E", q.Regexp}, {"-w", q.Word}, {"-x", q.Line}, {"-o", q.OnlyMatching}, {"-n", q.LineNumber},
-		{"-l", q.FilesWithMatches}, {"-A", q.After != nil}, {"-B", q.Before != nil}, {"-C", q.Context != nil},
+		{"-A", q.After != nil}, {"-B", q.Before != nil}, {"-C", q.Context != nil},
 		{"--max-count", q.MaxCount != nil},
 	} {
 		if flag.set {
 			return fmt.Errorf("%s is for text, and these are sequences (--kind text reads a file as lines)", flag.name)
 		}
 	}
+	names := q.FilesWithMatches || q.FilesWithoutMatch
 	switch {
+	case q.FilesWithMatches && q.FilesWithoutMatch:
+		return errors.New("-l and -L are two different lists: ask for one")
+	case names && (q.Count || q.Summary || q.Missing):
+		return errors.New("-l and -L print only names: they do not go with -c, --summary or --missing")
+	case q.PerSource && answerOf(q) == answerRows:
+		return errors.New("--per-source is for --summary, --missing and -c; -l lists the sources with a hit")
+	case q.Circular && q.K > 0 && !q.Hamming:
+		return errors.New("--circular is for exact search and --hamming, not for insertions and deletions")
+	case q.Format == query.BED && (names || q.PerSource):
+		return errors.New("--format bed is for hits: -l, -L and --per-source print tsv or jsonl")
 	case q.Invert:
 		return errors.New("-v is for text: --missing lists the records with no hit")
 	case q.Count && q.Summary:

@@ -1,6 +1,7 @@
 package seq
 
 import (
+	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/result"
 )
@@ -8,9 +9,10 @@ import (
 // count counts the rows. The merger adds most of them without listing them.
 type count struct{ out *output }
 
-func (count) begin(string) {}
-func (count) enter(string) {}
-func (count) leave(bool)   {}
+func (count) begin(search.Source) {}
+func (count) end()                {}
+func (count) enter(string)        {}
+func (count) leave(bool)          {}
 
 func (c count) hit(_ int64, _ *variant, old bool) {
 	if !old {
@@ -52,8 +54,9 @@ func newSummary(q query.Search, out *output) *summary {
 	return &summary{Search: q, out: out, best: best{plusOne: make([]int32, len(q.Patterns))}}
 }
 
-func (*summary) begin(string) {}
-func (*summary) enter(string) {}
+func (*summary) begin(search.Source) {}
+func (*summary) end()                {}
+func (*summary) enter(string)        {}
 
 func (s *summary) hit(_ int64, v *variant, old bool) {
 	s.best.add(v)
@@ -85,7 +88,8 @@ func newMissing(q query.Search, out *output) *missing {
 	return &missing{Search: q, out: out, best: best{plusOne: make([]int32, len(q.Patterns))}}
 }
 
-func (m *missing) begin(source string)             { m.row.Source = source }
+func (m *missing) begin(source search.Source)      { m.row.Source = source.Name }
+func (*missing) end()                              {}
 func (m *missing) enter(record string)             { m.row.Record = record }
 func (m *missing) hit(_ int64, v *variant, _ bool) { m.best.add(v) }
 
@@ -99,6 +103,7 @@ func (m *missing) leave(old bool) {
 	if m.Count || m.Quiet {
 		return
 	}
+	m.out.names.Add(m.row.Record)
 	for i, d := range m.best.plusOne {
 		if d == 0 {
 			m.row.Pattern = i

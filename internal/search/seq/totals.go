@@ -42,7 +42,7 @@ func (t *totals) Add(other search.Totals) {
 
 func (t *totals) Conclude(out search.Sink) (found bool, err error) {
 	switch q := t.query; {
-	case q.Quiet:
+	case q.Quiet || q.countsSources():
 	case q.Count:
 		err = out.Put(&result.Count{Rows: t.Rows})
 	case q.Summary:
