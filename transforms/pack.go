@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
-	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/base/demand"
 	"github.com/lzscan/lzscan/internal/corpus/pack"
-	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -38,8 +40,8 @@ type PackOptions struct {
 	Ignore    string // a folder whose files are no inputs
 }
 
-func (o PackOptions) internal() pack.Options {
-	return pack.Options{Dir: o.Corpus, Kind: o.Kind, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms,
+func (o PackOptions) internal(p Params) pack.Options {
+	return pack.Options{Work: p.Work, Dir: o.Corpus, Kind: o.Kind, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms,
 		Append: o.Append, Force: o.Force, Root: o.Root, Unattended: o.Unattended, KeepGoing: o.KeepGoing, Ignore: o.Ignore}
 }
 
@@ -70,19 +72,76 @@ type PackSummary struct {
 }
 
 // Pack adds to the pipeline of s the packing of the files, folders and globs in
-// inputs. It lists them, and compares them with the corpus, before it returns.
+// inputs. Before it returns, it checks o against the corpus and lists local inputs.
+// The pipeline lists those in the cloud, and reads them all.
 func Pack(ctx context.Context, s beam.Scope, inputs []string, o PackOptions, p Params) (*Packing, error) {
 	for _, path := range inputs {
 		if err := cmp.Or(p.reach(path), p.reach(o.Corpus)); err != nil {
 			return nil, err
 		}
 	}
-	env := &pack.Env{Cores: par.New(p.Threads), Stdin: input.NewStdin(o.Stdin)}
-	plan, err := pack.Split(ctx, env, inputs, o.internal())
+	plan, err := pack.Begin(ctx, o.internal(p))
 	if err != nil {
 		return nil, err
 	}
-	return write(ctx, s.Scope("lzscan.Pack"), plan, env, p)
+	order := packOrder{Plan: plan, Inputs: inputs, Threads: p.Threads}
+	var listed *listing
+	if slices.ContainsFunc(inputs, store.IsLocal) { // only this process has its working folder and its pipes
+		if listed, err = listHere(ctx, order); err != nil {
+			return nil, err
+		}
+	}
+	var work demand.Work
+	if p.Isolated {
+		if work, err = glance(ctx, order); err != nil {
+			return nil, err
+		}
+	}
+	ref, err := startPack(ctx, order, o.Stdin, p)
+	if err == nil && listed != nil {
+		err = keep(ctx, ref, recordListing, listed)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s = s.Scope("lzscan.Pack")
+	files := beam.ParDo(s.Scope("List"), &listFn{Ref: ref}, beam.Impulse(s))
+	sniffed := beam.ParDo(s.Scope("Sniff"), &sniffFn{Ref: ref}, spread(s, ref, files))
+	return write(s, ref, plan, sniffed, work), nil
+}
+
+// listHere lists the inputs on the launcher.
+func listHere(ctx context.Context, order packOrder) (*listing, error) {
+	listed, err := order.list(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, portion := range listed.Portions {
+		if portion.File.Pipe && order.Plan.Work != "" {
+			return nil, fmt.Errorf("%s: a pipe can be packed only by the direct runner, without a work folder", portion.File.Path)
+		}
+	}
+	return listed, nil
+}
+
+// glance lists the inputs for a few seconds, before any machine is started and paid
+// for. It finds a mistyped name, and tells how large the job is.
+func glance(ctx context.Context, order packOrder) (demand.Work, error) {
+	const (
+		patience = 5 * time.Second
+		// What cannot be listed in that time is taken to be this large.
+		manyFiles = 100_000
+		manyBytes = 1 << 40
+	)
+	brief, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	listed, err := order.list(brief)
+	if brief.Err() != nil {
+		return demand.Pack(manyFiles, manyBytes), context.Cause(ctx)
+	} else if err != nil {
+		return demand.Work{}, err
+	}
+	return demand.Pack(listed.Plan.GuessTasks(listed.Portions)), nil
 }
 
 // Compact adds to the pipeline of s the repacking of a corpus's small shards into
@@ -91,154 +150,69 @@ func Compact(ctx context.Context, s beam.Scope, o PackOptions, p Params) (*Packi
 	if err := p.reach(o.Corpus); err != nil {
 		return nil, err
 	}
-	plan, err := pack.Compact(ctx, PackOptions{Corpus: o.Corpus, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms}.internal())
+	plan, err := pack.Compact(ctx, PackOptions{Corpus: o.Corpus, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms}.internal(p))
 	if err != nil {
 		return nil, err
 	}
-	return write(ctx, s.Scope("lzscan.Compact"), plan, &pack.Env{Cores: par.New(p.Threads)}, p)
+	return writePlan(ctx, s.Scope("lzscan.Compact"), plan, p)
 }
 
-// A packOrder is a plan as it is stored for workers.
-type packOrder struct {
-	Plan    *pack.Plan
-	Threads int
-}
-
-type packJob struct {
-	*pack.Plan
-	env     pack.Env
-	gate    gate
-	summary *PackSummary
-}
-
-func write(ctx context.Context, s beam.Scope, plan *pack.Plan, env *pack.Env, p Params) (*Packing, error) {
-	jobRef, err := newJobRef(p)
+// writePlan adds the steps that carry out a plan whose tasks are known.
+func writePlan(ctx context.Context, s beam.Scope, plan *pack.Plan, p Params) (*Packing, error) {
+	ref, err := startPack(ctx, packOrder{Plan: plan.Outline(), Threads: p.Threads}, nil, p)
+	if err == nil {
+		err = keep(ctx, ref, recordPlan, plan)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if path, ok := plan.Pipe(); ok && p.Work != "" {
-		return nil, fmt.Errorf("%s: a pipe can be packed only by the direct runner, without a work folder", path)
+	nothingToSniff := beam.AddFixedKey(s, beam.Impulse(s))
+	return write(s, ref, plan, nothingToSniff, demand.Pack(len(plan.Tasks), plan.Weight())), nil
+}
+
+// write adds the steps from Deal on.
+func write(s beam.Scope, ref jobRef, plan *pack.Plan, sniffed beam.PCollection, work demand.Work) *Packing {
+	deal := s.Scope("Deal")
+	tasks := beam.ParDo(deal, &dealFn{Ref: ref}, beam.GroupByKey(deal, sniffed))
+	results := beam.ParDo(s.WithContext(demand.With(work), "Compress"), &compressFn{Ref: ref}, spread(deal, ref, tasks))
+	commit := s.Scope("Commit")
+	committed, litter := beam.ParDo2(commit, &commitFn{Ref: ref}, beam.GroupByKey(commit, results))
+	beam.ParDo0(s.Scope("Sweep"), &sweepFn{Ref: ref}, spread(commit, ref, litter))
+	return &Packing{Committed: committed, jobRef: ref, plan: plan}
+}
+
+// spread lets any worker take the elements that one call has emitted.
+func spread(s beam.Scope, ref jobRef, elements beam.PCollection) beam.PCollection {
+	if ref.Local {
+		return elements
 	}
-	if p.Work != "" {
-		plan.KeepResults(p.Work)
-	}
-	if p.Local != nil {
-		env.Warn, env.Progress = p.Local.hooks(plan.Weight())
-		jobRef.session().pack = &packJob{Plan: plan, env: *env, gate: newGate(env.Cores)}
-	} else if err := put(ctx, jobRef, recordJob, packOrder{Plan: plan, Threads: p.Threads}); err != nil {
-		return nil, err
-	}
-	results := beam.ParDo(s.Scope("Compress"), &compressFn{Ref: jobRef}, split(s, p, len(plan.Tasks), 1))
-	s = s.Scope("Commit")
-	return &Packing{Committed: beam.ParDo(s, &commitFn{Ref: jobRef}, beam.GroupByKey(s, results)), jobRef: jobRef, plan: plan}, nil
+	return beam.Reshuffle(s, elements)
 }
 
 // Finish releases the packing once its pipeline has ended with runErr. It returns
 // the summary or, in place of runErr, its plain cause. Without [Params.Work], it
 // deletes what a failed pipeline wrote.
 func (p *Packing) Finish(ctx context.Context, runErr error) (summary PackSummary, err error) {
+	plan := p.plan
+	if p.jobRef.Local {
+		if dealt, err := recall[*pack.Plan](ctx, p.jobRef, recordPlan); err == nil {
+			plan = dealt // which knows whether it may have committed
+		}
+	}
 	err = p.jobRef.finish(ctx, runErr, func() (err error) {
-		if !p.jobRef.Local {
-			summary, err = get[PackSummary](ctx, p.jobRef, recordResult)
-		} else if job := p.jobRef.session().pack; job == nil || job.summary == nil {
-			err = errors.New("the pack has not run in this process: Params.Local needs the direct runner")
-		} else {
-			summary = *job.summary
+		summary, err = recall[PackSummary](ctx, p.jobRef, recordResult)
+		if err != nil && p.jobRef.Local {
+			return errors.New("the pack has not run in this process: Params.Local needs the direct runner")
+		}
+		if warning, err := recall[string](ctx, p.jobRef, recordLitter); err == nil {
+			summary.Warnings = append(summary.Warnings, warning)
 		}
 		return err
 	})
 	if err != nil {
 		late, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanUpTime)
 		defer cancel()
-		p.plan.Abandon(late)
+		plan.Abandon(late)
 	}
 	return summary, err
-}
-
-// packJob returns the job, which a worker loads once.
-func (t jobRef) packJob(ctx context.Context) (*packJob, error) {
-	s := t.session()
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.pack == nil {
-		o, err := get[packOrder](ctx, t, recordJob)
-		if err != nil {
-			return nil, err
-		}
-		cores := par.New(o.Threads)
-		s.pack = &packJob{Plan: o.Plan, env: pack.Env{Cores: cores}, gate: newGate(cores)}
-	}
-	return s.pack, nil
-}
-
-func init() {
-	beam.RegisterDoFn(&compressFn{})
-	beam.RegisterDoFn(&commitFn{})
-}
-
-// compressFn writes the shards of a batch of tasks. It emits the result of each,
-// and an empty element, so that even a plan without tasks is committed.
-type compressFn struct{ Ref jobRef }
-
-func (f *compressFn) ProcessElement(ctx context.Context, b batch, emit func(int, []byte)) error {
-	encoded := [][]byte{{}}
-	err := f.Ref.do(ctx, func(ctx context.Context) error {
-		job, err := f.Ref.packJob(ctx)
-		if err != nil {
-			return err
-		}
-		job.gate.enter()
-		defer job.gate.leave()
-		return job.Compress(ctx, &job.env, b.Lo, b.Hi, func(r pack.Result) error {
-			data, err := r.Encode()
-			encoded = append(encoded, data)
-			return err
-		})
-	})
-	if err != nil {
-		return err
-	}
-	for _, data := range encoded {
-		emit(0, data)
-	}
-	return nil
-}
-
-// commitFn stores the manifest.
-type commitFn struct{ Ref jobRef }
-
-func (f *commitFn) ProcessElement(ctx context.Context, _ int, encoded func(*[]byte) bool, emit func(string)) error {
-	return f.Ref.do(ctx, func(ctx context.Context) error {
-		job, err := f.Ref.packJob(ctx)
-		if err == nil {
-			err = f.commit(ctx, job, encoded)
-		}
-		if err == nil {
-			emit(job.Dir)
-		}
-		return err
-	})
-}
-
-func (f *commitFn) commit(ctx context.Context, job *packJob, encoded func(*[]byte) bool) error {
-	var results []pack.Result
-	for data := []byte(nil); encoded(&data); {
-		if len(data) > 0 {
-			r, err := pack.DecodeResult(data)
-			if err != nil {
-				return err
-			}
-			results = append(results, r)
-		}
-	}
-	done, err := job.Commit(ctx, &job.env, results)
-	if err != nil {
-		return err
-	}
-	summary := PackSummary(done)
-	if f.Ref.Local {
-		job.summary = &summary
-		return nil
-	}
-	return put(ctx, f.Ref, recordResult, summary)
 }

@@ -24,13 +24,13 @@ const (
 // Index stores a name index for the shards of m that lack one, if it is worth
 // having, under name, and adds it to m. Only the first unmoved shards still have
 // the numbers that m's indexes know them by: an index of any other is dropped.
-func Index(ctx context.Context, cores *par.Cores, dir string, m *shard.Manifest, unmoved int, name string) error {
+func Index(ctx context.Context, cores *par.Cores, m *shard.Root, unmoved int, name string) error {
 	if m.Kind != shard.Seq {
 		return nil
 	}
 	first := 0
 	for n := len(m.Indexes); n > 0; n-- {
-		err := withIndex(ctx, dir, m.Indexes[n-1], func(index *container.Reader) (err error) {
+		err := withIndex(ctx, m.Dir, m.Indexes[n-1], func(index *container.Reader) (err error) {
 			first, err = nameindex.End(index)
 			return err
 		})
@@ -42,25 +42,15 @@ func Index(ctx context.Context, cores *par.Cores, dir string, m *shard.Manifest,
 		first = 0
 		m.Indexes = m.Indexes[:n-1]
 	}
-	var loose int64
-	for _, source := range m.Sources {
-		for _, e := range source.Extents {
-			if e.Shard >= first {
-				loose += e.Records
-			}
-		}
-	}
-	if loose <= maxLooseRecords && len(m.Shards)-first <= maxLooseShards {
-		return nil
+	if worth, err := worthIndexing(ctx, m, first); !worth {
+		return err
 	}
 	var b nameindex.Builder
 	defer b.Close()
-	for i := first; i < len(m.Shards); i++ {
-		if err := addShard(ctx, cores, &b, dir, m.Shards[i], i); err != nil {
-			return err
-		}
+	if err := addShards(ctx, cores, &b, m, first); err != nil {
+		return err
 	}
-	size, digest, err := container.WriteFile(ctx, store.Join(dir, name), store.Condition{},
+	size, digest, err := container.WriteFile(ctx, store.Join(m.Dir, name), store.Condition{},
 		func(w *container.Writer) error { return b.Write(ctx, w) })
 	if err == nil {
 		m.Indexes = append(m.Indexes, shard.File{Name: name, Size: size, Digest: shard.Digest(digest)})
@@ -68,25 +58,85 @@ func Index(ctx context.Context, cores *par.Cores, dir string, m *shard.Manifest,
 	return err
 }
 
-func addShard(ctx context.Context, cores *par.Cores, b *nameindex.Builder, dir string, listed shard.Shard, number int) error {
-	s, err := openShard(ctx, dir, listed)
-	if err != nil {
-		return err
+// worthIndexing reports whether the shards from first on are too many, or hold too
+// many records, to be read through.
+func worthIndexing(ctx context.Context, m *shard.Root, first int) (bool, error) {
+	if len(m.Shards)-first > maxLooseShards {
+		return true, nil
 	}
-	defer s.Close()
-	return par.Map(ctx, cores, s.Records.Pages(), s.Records.Page, func(parts []recordtable.Entry) error {
-		b.StartPage(number)
-		for _, part := range parts {
-			for i, r := range part.Records {
-				if i > 0 || !part.Continued {
-					if err := b.Add(r.Name); err != nil {
-						return err
-					}
+	var loose int64
+	for i, page := range m.Pages {
+		if shards := page.Shards(); len(shards) == 0 || shards[len(shards)-1] < first {
+			continue
+		}
+		sources, err := m.Sources(ctx, i)
+		if err != nil {
+			return false, err
+		}
+		for _, source := range sources {
+			for _, e := range source.Extents {
+				if e.Shard >= first {
+					loose += e.Records
 				}
 			}
 		}
-		return nil
+	}
+	return loose > maxLooseRecords, nil
+}
+
+// A namePage has the names of the records that begin on a page of a shard's table.
+type namePage struct {
+	shard int
+	names []string
+}
+
+func (p namePage) size() (n int) {
+	const header = 16 // of a string
+	for _, name := range p.names {
+		n += len(name) + header
+	}
+	return n
+}
+
+// addShards adds the names in the shards from first on.
+func addShards(ctx context.Context, cores *par.Cores, b *nameindex.Builder, m *shard.Root, first int) error {
+	if !store.IsLocal(m.Dir) {
+		cores = par.New(store.InFlight) // the time goes to round trips
+	}
+	return par.Stream(ctx, cores, par.Loop[int, namePage]{
+		Next: par.Count(len(m.Shards) - first),
+		Size: namePage.size,
+		Work: func(ctx context.Context, i int, emit func(namePage) error) error {
+			s, err := openShard(ctx, m.Dir, m.Shards[first+i])
+			if err != nil {
+				return err
+			}
+			defer s.Close()
+			return par.Map(ctx, cores, s.Records.Pages(), s.Records.Page, func(parts []recordtable.Entry) error {
+				return emit(namePage{shard: first + i, names: namesIn(parts)})
+			})
+		},
+		Out: func(page namePage) error {
+			b.StartPage(page.shard)
+			for _, name := range page.names {
+				if err := b.Add(name); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
 	})
+}
+
+func namesIn(parts []recordtable.Entry) (names []string) {
+	for _, part := range parts {
+		for i, r := range part.Records {
+			if i > 0 || !part.Continued {
+				names = append(names, r.Name)
+			}
+		}
+	}
+	return names
 }
 
 func openShard(ctx context.Context, dir string, listed shard.Shard) (*shardfile.Shard, error) {

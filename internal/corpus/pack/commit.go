@@ -4,8 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -15,98 +14,129 @@ import (
 	"github.com/lzscan/lzscan/shard"
 )
 
-// orphanAge is how old a file that no manifest lists must be before it is taken
-// for the leftover of a dead pack, and not for the work of a living one.
-const orphanAge = 7 * 24 * time.Hour
-
-// Commit stores the manifest, given a result for each task, and then deletes what
-// it no longer lists. It fails with [shard.ErrConflict] if another writer has
-// committed since the plan was made.
+// Commit is [Plan.Publish] and then [Sweep], in one process.
 func (p *Plan) Commit(ctx context.Context, env *Env, results []Result) (Summary, error) {
+	summary, litter, err := p.Publish(ctx, env, results)
+	if err != nil {
+		return summary, err
+	}
+	if err := Sweep(ctx, litter); err != nil {
+		env.warn(&summary.Warnings, LitterWarning(err))
+	}
+	return summary, nil
+}
+
+// Publish stores the manifest, given a result for each task, and returns the paths
+// of the files that are no longer needed. It fails with [shard.ErrConflict] if
+// another writer has committed since the plan was made.
+func (p *Plan) Publish(ctx context.Context, env *Env, results []Result) (summary Summary, litter []string, err error) {
 	slices.SortStableFunc(results, func(a, b Result) int { return a.Task - b.Task })
 	results = slices.CompactFunc(results, func(a, b Result) bool { return a.Task == b.Task })
 	if len(results) != len(p.Tasks) {
-		return Summary{}, fmt.Errorf("%s: only %d of %d tasks have a result", p.Dir, len(results), len(p.Tasks))
+		return summary, nil, fmt.Errorf("%s: only %d of %d tasks have a result", p.Dir, len(results), len(p.Tasks))
 	}
-	summary := summarize(results)
+	summary = summarize(results)
 	summary.Skipped = p.Skipped
 	summary.Waiting = p.Waiting
 	summary.Faults = p.Faults
 	if len(p.Tasks)+len(p.Inputs) == 0 && !p.revises() && p.Base > 0 {
-		return summary, nil
+		return summary, nil, nil
 	}
-	m, err := p.load(ctx)
+	root, err := p.openToReplace(ctx)
 	if err != nil {
-		return summary, err
+		return summary, nil, err
 	}
-	if m.Generation != p.Base {
-		return summary, p.unlessCommitted(m, p.conflict())
+	var before map[string]bool
+	if root.Generation == p.Base {
+		before = filesOf(root)
+		root, summary.Removed, err = p.store(ctx, env, root, results)
+	} else if !p.committed(root) {
+		err = p.conflict()
 	}
-	before := filesOf(m)
+	if err != nil {
+		return summary, nil, err
+	}
+	if p.Notes != "" {
+		_ = store.RemoveAll(ctx, p.Notes) // no other plan reads them
+	}
+	litter, err = p.litter(ctx, root, func(name string, modified time.Time) bool {
+		return before[name] || time.Since(modified) > orphanAge
+	})
+	if err != nil {
+		env.warn(&summary.Warnings, LitterWarning(err))
+	}
+	return summary, litter, nil
+}
+
+// store commits the generation after root. It returns that, and how many shards it has lost.
+func (p *Plan) store(ctx context.Context, env *Env, root *shard.Root, results []Result) (_ *shard.Root, removed int, err error) {
 	if !p.Append {
-		m.Sources = nil
-		m.Shards = nil
-		m.Indexes = nil
-		m.Inputs = nil
-		m.Dropped = nil
+		root = emptied(root)
 	}
-	stored := slices.Clone(m.Shards)
-	summary.Removed = p.apply(m, results)
-	indexName := Folder + "/" + p.ID + "-" + randomName(6) + indexSuffix
-	if err = byname.Index(ctx, env.Cores, p.Dir, m, unmoved(stored, m.Shards), indexName); err == nil {
-		if err = m.Commit(ctx, p.Dir); errors.Is(err, shard.ErrConflict) {
+	edit := p.apply(root, results)
+	shards := root.Shards
+	err = root.Edit(ctx, edit)
+	removed = len(shards) - len(root.Shards)
+	if err == nil {
+		indexName := Folder + "/" + p.ID + "-" + randomName(6) + indexSuffix
+		err = byname.Index(ctx, env.Cores, root, unmoved(shards, root.Shards), indexName)
+	}
+	if err == nil {
+		err = root.Commit(ctx)
+		if errors.Is(err, shard.ErrConflict) {
 			err = p.conflict()
 		} else {
 			p.unsure = !store.IsLocal(p.Dir)
 		}
 	}
-	if err != nil {
-		// The manifest may have been stored although the answer was lost, or by a
-		// twin of this plan, which then deleted the shards that were being indexed.
-		stored, loadErr := shard.Load(ctx, p.Dir)
-		if loadErr != nil || p.unlessCommitted(stored, err) != nil {
-			return summary, err
-		}
-		m = stored // which a twin of this plan may have written, with other files
+	if err == nil {
+		return root, removed, nil
 	}
-	if p.Notes != "" {
-		_ = store.RemoveAll(ctx, p.Notes) // no other plan reads them
+	// The manifest may have been stored although the answer was lost, or by a twin of
+	// this plan, with other files. That one then deleted the shards being indexed.
+	stored, openErr := shard.OpenRoot(ctx, p.Dir)
+	if openErr != nil || !p.committed(stored) {
+		return nil, 0, err
 	}
-	if err := p.sweep(ctx, filesOf(m), before); err != nil {
-		env.warn(&summary.Warnings, "the corpus is complete, but files that it no longer needs remain: "+err.Error())
-	}
-	return summary, nil
+	return stored, removed, nil
+}
+
+// emptied returns a root that takes the place of old, and holds nothing.
+func emptied(old *shard.Root) *shard.Root {
+	root := &shard.Root{Manifest: old.Manifest, Dir: old.Dir}
+	root.Shards = nil
+	root.Indexes = nil
+	root.Dropped = nil
+	return root
 }
 
 func (p *Plan) conflict() error {
 	return fmt.Errorf("%s: %w while this pack ran: nothing was added; run it again", p.Dir, shard.ErrConflict)
 }
 
-// load returns the stored manifest, or an empty one.
-func (p *Plan) load(ctx context.Context) (*shard.Manifest, error) {
-	m, err := shard.Load(ctx, p.Dir)
+// openToReplace returns the stored manifest, or an empty one.
+func (p *Plan) openToReplace(ctx context.Context) (*shard.Root, error) {
+	root, err := shard.OpenRoot(ctx, p.Dir)
 	if errors.Is(err, shard.ErrCorrupt) && p.Force && !p.Append {
-		return new(shard.Manifest), store.Remove(ctx, store.Join(p.Dir, shard.ManifestName))
+		return &shard.Root{Dir: p.Dir}, store.Remove(ctx, store.Join(p.Dir, shard.ManifestName))
 	}
 	if errors.Is(err, shard.ErrNoCorpus) {
-		return new(shard.Manifest), nil
+		return &shard.Root{Dir: p.Dir}, nil
 	}
-	return m, err
+	return root, err
 }
 
 func (p *Plan) wrote(name string) bool { return strings.HasPrefix(name, Folder+"/"+p.ID+"-") }
 
-// unlessCommitted returns err, or nil if m shows that the plan has committed.
-func (p *Plan) unlessCommitted(m *shard.Manifest, err error) error {
-	if slices.ContainsFunc(m.Shards, func(s shard.Shard) bool { return p.wrote(s.Name) }) {
-		return nil
-	}
-	return err
+// committed reports whether root shows that the plan has committed. If another has
+// done so since, its shards still tell.
+func (p *Plan) committed(root *shard.Root) bool {
+	return root.Writer == p.ID || slices.ContainsFunc(root.Shards, func(s shard.Shard) bool { return p.wrote(s.Name) })
 }
 
 func summarize(results []Result) (s Summary) {
 	for _, r := range results {
-		s.Shards = s.Shards + len(r.Shards)
+		s.Shards += len(r.Shards)
 		s.Warnings = append(s.Warnings, r.Warnings...)
 		for _, sh := range r.Shards {
 			s.StoredBytes += sh.Size
@@ -126,91 +156,81 @@ func summarize(results []Result) (s Summary) {
 	return s
 }
 
-// apply makes m the next generation, and returns how many shards it has lost.
-func (p *Plan) apply(m *shard.Manifest, results []Result) (removed int) {
-	m.Generation++
-	if m.ID == "" {
-		m.ID = randomName(16)
+// apply gives root the next generation's settings and shards, and returns the edit
+// that does the same for its sources and inputs.
+func (p *Plan) apply(root *shard.Root, results []Result) shard.Edit {
+	root.Generation++
+	if root.ID == "" {
+		root.ID = randomName(16)
 	}
-	m.Kind = p.Kind
-	m.Codec = p.Codec
-	m.ShardSize = p.ShardSize
-	m.Terms = p.Terms
+	root.Writer = p.ID
+	root.Kind = p.Kind
+	root.Codec = p.Codec
+	root.ShardSize = p.ShardSize
+	root.Terms = p.Terms
 	if p.NewDropped {
-		m.Dropped = p.Dropped
+		root.Dropped = p.Dropped
 	}
-	keep := make([]bool, len(m.Sources))
-	for i := range m.Sources {
-		keep[i] = p.revise(i, &m.Sources[i])
-	}
+	edit := shard.Edit{NewInputs: p.Inputs}
+	changes := map[int][]Packed{} // by the index of a stored source
 	for _, r := range results {
 		for _, s := range r.Sources {
 			s.Extents = slices.Clone(s.Extents)
 			for i := range s.Extents {
-				s.Extents[i].Shard += len(m.Shards)
+				s.Extents[i].Shard += len(root.Shards)
 				if s.Role != Moved {
-					s.Extents[i].Generation = m.Generation
+					s.Extents[i].Generation = root.Generation
 				}
 			}
 			switch s.Role {
 			case Fresh:
-				p.admit(&s.Source, Fresh, m.Generation)
-				m.Sources = append(m.Sources, s.Source)
+				p.admit(&s.Source, Fresh, root.Generation)
+				edit.NewSources = append(edit.NewSources, s.Source)
 			case Following:
-				last := &m.Sources[len(m.Sources)-1]
+				last := &edit.NewSources[len(edit.NewSources)-1]
 				last.Extents = append(last.Extents, s.Extents...)
-			case Grown:
-				p.admit(&m.Sources[s.Of], Grown, m.Generation)
-				m.Sources[s.Of].Extents = append(m.Sources[s.Of].Extents, s.Extents...)
-			case Replacing:
-				p.admit(&s.Source, Replacing, m.Generation)
-				s.Name = m.Sources[s.Of].Name
-				m.Sources[s.Of] = s.Source
-			case Moved:
-				m.Sources[s.Of].Extents[s.At] = s.Extents[0]
+			default:
+				changes[s.Of] = append(changes[s.Of], s)
 			}
 		}
-		m.Shards = append(m.Shards, r.Shards...)
+		root.Shards = append(root.Shards, r.Shards...)
 	}
-	kept := m.Sources[:0]
-	for i, s := range m.Sources {
-		if i >= len(keep) || keep[i] {
-			kept = append(kept, s)
+	touched := slices.AppendSeq(slices.Collect(maps.Keys(changes)), maps.Keys(p.Revised))
+	slices.Sort(touched)
+	edit.Only = func(page shard.Page) bool {
+		i, _ := slices.BinarySearch(touched, page.First)
+		return i < len(touched) && touched[i] < page.First+page.Len
+	}
+	edit.Source = func(index int, stored *shard.Source) bool {
+		keep := p.revise(index, stored)
+		for _, s := range changes[index] {
+			p.change(stored, s, root.Generation)
 		}
+		return keep
 	}
-	m.Sources = kept
-	renewed := map[string]bool{}
-	for _, in := range p.Inputs {
-		renewed[in.Path] = true
+	if len(p.Inputs) > 0 {
+		renewed := map[string]bool{}
+		for _, in := range p.Inputs {
+			renewed[in.Path] = true
+		}
+		edit.Input = func(in *shard.Input) bool { return !renewed[in.Path] }
 	}
-	m.Inputs = append(slices.DeleteFunc(m.Inputs, func(in shard.Input) bool { return renewed[in.Path] }), p.Inputs...)
-	return dropUnused(m)
+	return edit
 }
 
-// dropUnused takes out the shards that no source has an extent in.
-func dropUnused(m *shard.Manifest) (removed int) {
-	used := make([]bool, len(m.Shards))
-	for _, s := range m.Sources {
-		for _, e := range s.Extents {
-			used[e.Shard] = true
-		}
+// change applies s to the stored source that it refers to.
+func (p *Plan) change(stored *shard.Source, s Packed, generation int64) {
+	switch s.Role {
+	case Grown:
+		p.admit(stored, Grown, generation)
+		stored.Extents = append(stored.Extents, s.Extents...)
+	case Replacing:
+		p.admit(&s.Source, Replacing, generation)
+		s.Name = stored.Name
+		*stored = s.Source
+	case Moved:
+		stored.Extents[s.At] = s.Extents[0]
 	}
-	index := make([]int, len(m.Shards))
-	var kept []shard.Shard
-	for i, s := range m.Shards {
-		index[i] = len(kept)
-		if used[i] {
-			kept = append(kept, s)
-		}
-	}
-	for _, s := range m.Sources {
-		for i := range s.Extents {
-			s.Extents[i].Shard = index[s.Extents[i].Shard]
-		}
-	}
-	removed = len(m.Shards) - len(kept)
-	m.Shards = kept
-	return removed
 }
 
 // unmoved returns how many shards at the start have kept their numbers.
@@ -219,51 +239,4 @@ func unmoved(before, after []shard.Shard) (n int) {
 		n++
 	}
 	return n
-}
-
-func filesOf(m *shard.Manifest) map[string]bool {
-	names := map[string]bool{shard.ManifestName: true}
-	for _, s := range m.Shards {
-		names[s.Name] = true
-	}
-	for _, f := range m.Indexes {
-		names[f.Name] = true
-	}
-	return names
-}
-
-// sweep deletes the corpus's files that are not listed, if the plan wrote or
-// retired them, or if they are old.
-func (p *Plan) sweep(ctx context.Context, listed, retired map[string]bool) error {
-	var doomed []string
-	err := store.List(ctx, p.Dir, func(info store.Info) error {
-		name, _ := relative(p.Dir, info.Path)
-		if !listed[name] && IsCorpusFile(p.Dir, info.Path) && (retired[name] || p.wrote(name) || retired != nil && time.Since(info.Modified) > orphanAge) {
-			doomed = append(doomed, info.Path)
-		}
-		return nil
-	})
-	for _, file := range doomed {
-		err = errors.Join(err, store.Remove(ctx, file))
-	}
-	return err
-}
-
-// Abandon deletes what a plan that failed has written, unless it may have committed
-// or may be resumed.
-func (p *Plan) Abandon(ctx context.Context) {
-	if p.unsure || p.Notes != "" {
-		return
-	}
-	m, err := shard.Load(ctx, p.Dir)
-	if errors.Is(err, shard.ErrNoCorpus) {
-		m = new(shard.Manifest)
-	} else if err != nil {
-		return
-	}
-	_ = p.sweep(ctx, filesOf(m), nil) // what stays is swept by a later commit
-	if store.IsLocal(p.Dir) && m.Generation == 0 {
-		_ = os.Remove(store.Join(p.Dir, Folder)) // only if they are empty
-		_ = os.Remove(path.Clean(p.Dir))
-	}
 }

@@ -33,26 +33,34 @@ func Compact(ctx context.Context, o Options) (*Plan, error) {
 	if err := p.settle(); err != nil {
 		return nil, err
 	}
-	live, extents := make([]int64, len(m.Shards)), make([]int, len(m.Shards))
-	for _, s := range m.Sources {
+	p.base = nil // which would else stay in memory until the commit
+	live := make([]int64, len(m.Shards))
+	err = m.EachSource(ctx, func(_ int, s *shard.Source) error {
 		for _, e := range s.Extents {
 			live[e.Shard] += e.TextLen + 1 // for its padding
-			extents[e.Shard]++
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	size := int64(p.shardSize())
 	stale := func(i int) bool {
 		return m.Shards[i].Codec != p.Codec || p.Terms != m.Terms || live[i] < m.Shards[i].TextLen
 	}
-	for _, protein := range []bool{false, true} {
-		var moves []Move
-		for i, s := range m.Sources {
-			for j, e := range s.Extents {
-				if s.Protein == protein && (stale(e.Shard) || live[e.Shard] <= size/2) {
-					moves = append(moves, Move{Extent: e, From: m.Shards[e.Shard], Source: i, At: j})
-				}
+	byProtein := map[bool][]Move{}
+	err = m.EachSource(ctx, func(i int, s *shard.Source) error {
+		for j, e := range s.Extents {
+			if stale(e.Shard) || live[e.Shard] <= size/2 {
+				byProtein[s.Protein] = append(byProtein[s.Protein], Move{Extent: e, From: m.Shards[e.Shard], Source: i, At: j})
 			}
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, moves := range [][]Move{byProtein[false], byProtein[true]} {
 		tasks, shards, needed := bins(moves, size), map[int]bool{}, false
 		for _, move := range moves {
 			shards[move.Shard], needed = true, needed || stale(move.Shard)
@@ -61,6 +69,7 @@ func Compact(ctx context.Context, o Options) (*Plan, error) {
 			p.Tasks = append(p.Tasks, tasks...)
 		}
 	}
+	p.keepResults()
 	return p, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"math"
 	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
@@ -28,16 +29,21 @@ var errAbandoned = errors.New("the task was abandoned")
 func (p *Plan) Compress(ctx context.Context, env *Env, lo, hi int, out func(Result) error) error {
 	var buffers mem.Buffers
 	return par.Map(ctx, env.Cores, hi-lo, func(i int) (Result, error) {
-		return p.resume(ctx, lo+i, func() (Result, error) { return p.compress(ctx, env, &buffers, lo+i) })
+		return p.CompressTask(ctx, env, &buffers, lo+i, p.Tasks[lo+i])
 	}, out)
 }
 
-func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, task int) (Result, error) {
+// CompressTask does t, which is number task in the plan.
+func (p *Plan) CompressTask(ctx context.Context, env *Env, buffers *mem.Buffers, task int, t Task) (Result, error) {
+	return p.resume(ctx, task, func() (Result, error) { return p.compress(ctx, env, buffers, task, t) })
+}
+
+func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, task int, t Task) (Result, error) {
 	f := &filler{Plan: p, env: env, buffers: buffers, size: p.shardSize()}
 	var fault error
 	next, stop := iter.Pull(func(yield func(*draft) bool) {
 		f.yield = yield
-		fault = f.fill(ctx, p.Tasks[task])
+		fault = f.fill(ctx, t)
 	})
 	defer stop()
 	attempt := randomName(4)
@@ -72,6 +78,8 @@ func (f *filler) fill(ctx context.Context, t Task) error {
 	for _, portion := range t.Portions {
 		f.expected += portion.contentGuess() + 1
 	}
+	ctx, stop := readAhead(ctx, t.Portions, math.MaxInt64)
+	defer stop()
 	for _, portion := range t.Portions {
 		read := f.readFile
 		if portion.isRange() {

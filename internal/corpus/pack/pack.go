@@ -1,6 +1,9 @@
-// Package pack writes corpora, in three steps that may run on different
-// machines. [Split] or [Compact] makes a plan of tasks, [Plan.Compress] turns a
-// task into shards, and [Plan.Commit] lists those in the manifest.
+// Package pack writes corpora, in steps that may run on different machines:
+//
+//	Begin -> List -> Sniff (in shares) -> Deal -> Compress (by task) -> Publish -> Sweep (in shares)
+//
+// The first four make a plan of tasks, as [Compact] does in one. Compress turns a
+// task into shards, and Publish lists those in the manifest.
 //
 // Until the manifest is stored, nothing that a reader can reach has changed.
 // Every attempt at a task writes under names of its own, so any step may fail or
@@ -52,6 +55,9 @@ type Options struct {
 	Append    bool   // add to the corpus, if there is one
 	Force     bool   // replace the corpus, or write beside other files
 	Root      string // sources below this folder are named by their paths from it
+	// Work, if set, is a folder below which each finished task is noted, so that
+	// the same plan, made again after a failure, goes on from there.
+	Work string
 
 	// Unattended is for a scheduled job: a last line that is still being written
 	// waits, and an empty file is no source.
@@ -103,10 +109,11 @@ type Plan struct {
 	Skipped   int           // sources and files that an earlier pack stored
 	Waiting   []string      // files whose unfinished last line is left for later
 	Faults    []string      // of the inputs that are left out
-	Notes     string        // the folder of [Plan.KeepResults]
+	Notes     string        // the folder below Work in which finished tasks are noted
 	Revisions
 
-	unsure bool // a commit failed, and may yet take effect
+	base   *shard.Root // see openBase
+	unsure bool        // a commit failed, and may yet take effect
 }
 
 // A Task is the work of one call to Compress. It has portions or moves.
@@ -121,7 +128,8 @@ type Portion struct {
 	Head  input.Head
 	Off   int64 // End is 0 at the end of the file
 	End   int64
-	Guard uint64 // for a range, the sum of the file's first bytes
+	Guard uint64  // for a range, the sum of the file's first bytes
+	Cuts  []int64 // where ranges of a large file may begin; none once it is in a task
 	// Known says, by their place in the file, which sources the corpus knows.
 	Known map[int]Known
 	// Seen is the file as an append found it; zero in any other pack.
@@ -191,20 +199,8 @@ func (p *Plan) Weight() (n int64) {
 	return n
 }
 
-// Pipe returns the path of an input that only this process can read, if any.
-func (p *Plan) Pipe() (path string, ok bool) {
-	for _, t := range p.Tasks {
-		for _, portion := range t.Portions {
-			if portion.File.Pipe {
-				return portion.File.Path, true
-			}
-		}
-	}
-	return "", false
-}
-
 // newPlan looks at what is in o.Dir, and returns the manifest to add to, if any.
-func newPlan(ctx context.Context, o Options) (*Plan, *shard.Manifest, error) {
+func newPlan(ctx context.Context, o Options) (*Plan, *shard.Root, error) {
 	switch {
 	case o.Dir == "":
 		return nil, nil, errors.New("no corpus to write: give its folder with -o")
@@ -215,7 +211,7 @@ func newPlan(ctx context.Context, o Options) (*Plan, *shard.Manifest, error) {
 		return nil, nil, err
 	}
 	p := &Plan{Options: o, KindGiven: o.Kind != "", ID: randomName(10)}
-	m, err := shard.Load(ctx, o.Dir)
+	m, err := shard.OpenRoot(ctx, o.Dir)
 	switch {
 	case errors.Is(err, shard.ErrNoCorpus):
 		return p, nil, p.checkVacant(ctx)
@@ -243,7 +239,34 @@ func newPlan(ctx context.Context, o Options) (*Plan, *shard.Manifest, error) {
 		p.ShardSize = m.ShardSize
 	}
 	p.Terms = p.Terms || m.Terms
+	p.base = m
 	return p, m, nil
+}
+
+// openBase returns the manifest that the plan adds to, or nil if there is none.
+func (p *Plan) openBase(ctx context.Context) (*shard.Root, error) {
+	if p.base != nil || !p.Append || p.Base == 0 {
+		return p.base, nil
+	}
+	root, err := shard.OpenRoot(ctx, p.Dir)
+	if err != nil {
+		return nil, err
+	}
+	if root.Generation != p.Base {
+		return nil, p.conflict()
+	}
+	p.base = root
+	return root, nil
+}
+
+// Outline returns the plan without its long lists. It serves Sniff and CompressTask.
+func (p *Plan) Outline() *Plan {
+	outline := *p
+	outline.Tasks = nil
+	outline.Inputs = nil
+	outline.Revisions = Revisions{}
+	outline.base = nil
+	return &outline
 }
 
 // checkVacant refuses a folder with files that no pack wrote.
@@ -273,11 +296,13 @@ func (p *Plan) settle() error {
 	return nil
 }
 
-func (p *Plan) shardSize() int {
+func (p *Plan) shardSize() int { return p.shardSizeOf(p.Kind) }
+
+func (p *Plan) shardSizeOf(kind shard.Kind) int {
 	switch {
 	case p.ShardSize > 0:
 		return int(p.ShardSize)
-	case p.Kind == shard.Seq:
+	case kind == shard.Seq:
 		return defaultSeqShard
 	}
 	return defaultTextShard

@@ -19,14 +19,17 @@ import (
 
 const tagResult container.Tag = "RSLT"
 
-// KeepResults makes the plan note each finished task below the folder work, so
-// that the same plan, made again after a failure, goes on from there.
-func (p *Plan) KeepResults(work string) {
+// keepResults names a finished plan by what it holds, if it has a work folder, so
+// that the same plan finds its notes again.
+func (p *Plan) keepResults() {
+	if p.Work == "" {
+		return
+	}
 	p.ID = ""
 	sum := xxh3.New()
 	_ = json.NewEncoder(sum).Encode(p) // plain values, into a hash
 	p.ID = fmt.Sprintf("%016x", sum.Sum64())
-	p.Notes = store.Join(work, "packs", p.ID)
+	p.Notes = store.Join(p.Work, "packs", p.ID)
 }
 
 // Encode returns the coding of r.

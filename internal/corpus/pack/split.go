@@ -1,19 +1,10 @@
 package pack
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"io"
-	"path/filepath"
-	"slices"
 
-	"github.com/zeebo/xxh3"
-
-	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -26,71 +17,54 @@ const (
 	headLen = 4096
 )
 
-// Split plans the packing of the files, folders and globs in inputs.
+// Split plans the packing of the files, folders and globs in inputs, in one process.
 func Split(ctx context.Context, env *Env, inputs []string, o Options) (*Plan, error) {
-	return split(ctx, env, inputs, o, minTaskLen)
+	p, err := Begin(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	portions, err := p.List(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.Sniff(ctx, env, portions); err != nil {
+		return nil, err
+	}
+	return p, p.Deal(ctx, env, portions)
 }
 
-func split(ctx context.Context, env *Env, inputs []string, o Options, leastTaskLen int64) (*Plan, error) {
-	p, base, err := newPlan(ctx, o)
-	if err != nil {
-		return nil, err
-	}
-	portions, err := p.list(ctx, inputs, base)
-	if err != nil {
-		return nil, err
-	}
-	err = par.Each(ctx, env.Cores, len(portions), func(i int) (err error) {
-		portions[i].Head, err = input.Sniff(ctx, portions[i].File, input.Options{Kind: o.Kind, Stdin: env.Stdin})
+// Begin checks the options against the corpus, and returns a plan without tasks.
+func Begin(ctx context.Context, o Options) (*Plan, error) {
+	p, _, err := newPlan(ctx, o)
+	return p, err
+}
+
+// Deal completes the plan, given all the sniffed portions in the order of their
+// listing. It is the one step before Compress that sees them all.
+func (p *Plan) Deal(ctx context.Context, env *Env, portions []Portion) error {
+	if err := p.chooseKind(portions); err != nil {
 		return err
-	})
-	if err == nil {
-		err = p.chooseKind(portions)
 	}
-	if err == nil {
-		err = p.settle()
+	if err := p.settle(); err != nil {
+		return err
 	}
-	if err == nil && base != nil {
-		portions, err = p.survey(ctx, env, base, portions)
-	}
+	base, err := p.openBase(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return p, p.deal(ctx, env, portions, max(int64(p.shardSize()), leastTaskLen))
-}
-
-// list returns a portion for each file that base is not known to hold.
-func (p *Plan) list(ctx context.Context, inputs []string, base *shard.Manifest) ([]Portion, error) {
-	files, err := input.Expand(ctx, inputs)
-	if err != nil {
-		return nil, err
-	}
-	seen := map[shard.Input]bool{}
+	p.base = nil // which would else stay in memory until the commit
 	if base != nil {
-		for _, in := range base.Inputs {
-			seen[in] = true
+		whole, err := shard.Load(ctx, p.Dir)
+		if err != nil {
+			return err
+		}
+		if portions, err = p.survey(ctx, env, whole, portions); err != nil {
+			return err
 		}
 	}
-	var portions []Portion
-	for _, f := range files {
-		in := shard.Input{Path: f.Path, Size: f.Size, Version: f.Version}
-		switch {
-		case IsCorpusFile(p.Dir, f.Path):
-		case filepath.Base(f.Path) == shard.ManifestName:
-			return nil, fmt.Errorf("%s: is a corpus, not an input: unpack it first, or use compact to repack it", filepath.Dir(f.Path))
-		case seen[in]:
-			p.Skipped++
-		default:
-			portions = append(portions, Portion{File: f})
-			if f.Version != "" {
-				p.Inputs = append(p.Inputs, in)
-			}
-		}
-	}
-	if len(portions) == 0 && !p.Append {
-		return nil, errors.New("nothing to pack: the inputs hold no files")
-	}
-	return portions, nil
+	p.group(portions)
+	p.keepResults()
+	return nil
 }
 
 // chooseKind takes the kind of the first source that is sure of it.
@@ -118,24 +92,33 @@ func (p *Plan) checkKind(name string, h input.Head) error {
 	return fmt.Errorf("%s: its kind is %s, and the corpus's is %s: a corpus holds one kind, so pack it apart, or set --kind", name, h.Kind, p.Kind)
 }
 
-// deal groups the portions into tasks of about taskLen bytes of content.
-func (p *Plan) deal(ctx context.Context, env *Env, portions []Portion, taskLen int64) error {
+// taskLen returns about how many bytes of content of a kind make a task.
+func (p *Plan) taskLen(kind shard.Kind) int64 { return max(int64(p.shardSizeOf(kind)), minTaskLen) }
+
+// GuessTasks tells, before the portions are sniffed, about how many tasks they make,
+// and how many bytes they have.
+func (p *Plan) GuessTasks(portions []Portion) (tasks int, size int64) {
+	for _, portion := range portions {
+		size += portion.File.Size
+	}
+	return int(size/p.taskLen(p.Kind)) + 1, size
+}
+
+// group makes tasks of the portions.
+func (p *Plan) group(portions []Portion) {
 	room := int64(-1)
-	return par.Map(ctx, env.Cores, len(portions), func(i int) ([]Portion, error) {
-		return p.ranges(ctx, env, portions[i], taskLen)
-	}, func(ranges []Portion) error {
-		for _, r := range ranges {
+	for _, portion := range portions {
+		for _, r := range portion.ranges() {
 			size := r.contentGuess()
 			if size > room {
 				p.Tasks = append(p.Tasks, Task{})
-				room = taskLen
+				room = p.taskLen(p.Kind)
 			}
 			last := &p.Tasks[len(p.Tasks)-1]
 			last.Portions = append(last.Portions, r)
 			room = max(room-size, 0)
 		}
-		return nil
-	})
+	}
 }
 
 // contentGuess estimates the bytes that the portion adds.
@@ -149,66 +132,17 @@ func (p *Portion) contentGuess() int64 {
 	return p.File.Size - p.Off
 }
 
-// ranges cuts a large plain file at starts of lines or FASTA records. (No line of
-// FASTQ is sure to start a record.)
-func (p *Plan) ranges(ctx context.Context, env *Env, whole Portion, taskLen int64) ([]Portion, error) {
-	h := whole.Head
-	if whole.File.Size <= taskLen || h.Compression != input.None || h.Archive || h.Encoding != shard.UTF8 || h.FASTQ || h.Unsure || whole.Known != nil {
-		return []Portion{whole}, nil
-	}
-	object, err := store.Open(ctx, whole.File.Path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = object.Close() }()
-	if whole.Guard, err = guardOf(object); err != nil {
-		return nil, err
-	}
-	mark := []byte("\n")
-	if p.Kind == shard.Seq {
-		mark = []byte("\n>")
-	}
-	// The steps leave a cut room to move back without overfilling the next shard.
-	step := taskLen - taskLen/64
-	cuts := make([]int64, (whole.File.Size-1)/step)
-	err = par.Each(ctx, env.Cores, len(cuts), func(i int) (err error) {
-		cuts[i], err = cutBefore(object, int64(i+1)*step, step/2, mark)
-		return err
-	})
-	var ranges []Portion
-	for _, cut := range append(slices.DeleteFunc(cuts, func(cut int64) bool { return cut == 0 }), 0) {
-		whole.End = cut
-		ranges = append(ranges, whole)
-		whole.Off = cut
-	}
-	return ranges, err
-}
-
-// cutBefore returns the place after the line feed of the last mark within reach
-// bytes before end, or 0.
-func cutBefore(r io.ReaderAt, end, reach int64, mark []byte) (int64, error) {
-	const firstRead, mostRead = 16 << 10, 4 << 20
-	for n, floor := int64(firstRead), end-reach; end-floor >= int64(len(mark)); n = min(4*n, mostRead) {
-		window := make([]byte, min(n, end-floor))
-		off := end - int64(len(window))
-		if got, err := r.ReadAt(window, off); got < len(window) {
-			return 0, err
+// ranges cuts a file at its cuts, unless the corpus knows some of it.
+func (p *Portion) ranges() (ranges []Portion) {
+	next := *p
+	next.Cuts = nil
+	if p.Known == nil {
+		for _, cut := range p.Cuts {
+			next.End = cut
+			ranges = append(ranges, next)
+			next.Off = cut
 		}
-		if i := bytes.LastIndex(window, mark); i >= 0 {
-			return off + int64(i) + 1, nil
-		}
-		end = off + int64(len(mark)) - 1
 	}
-	return 0, nil
-}
-
-// guardOf sums the start of a file. It tells a log that was rotated from one that
-// has only grown.
-func guardOf(object store.Object) (uint64, error) {
-	head := make([]byte, headLen)
-	n, err := object.ReadAt(head, 0)
-	if err == io.EOF {
-		err = nil
-	}
-	return xxh3.Hash(head[:n]), err
+	next.End = 0
+	return append(ranges, next)
 }

@@ -119,6 +119,9 @@ func Open(ctx context.Context, path string) (Object, error) {
 	if err != nil {
 		return nil, err
 	}
+	if object := takeFetched(ctx, path); object != nil {
+		return object, nil
+	}
 	return s.Open(ctx, path)
 }
 
@@ -162,9 +165,8 @@ func RemoveAll(ctx context.Context, dir string) error {
 
 // RemoveIf deletes the chosen objects below dir, many at a time.
 func RemoveIf(ctx context.Context, dir string, chosen func(path string) bool) error {
-	const atOnce = 32
 	var removals errgroup.Group
-	removals.SetLimit(atOnce)
+	removals.SetLimit(InFlight)
 	err := List(ctx, dir, func(i Info) error {
 		if chosen(i.Path) {
 			removals.Go(func() error { return Remove(ctx, i.Path) })
