@@ -49,6 +49,8 @@ type Search struct {
 	ByteOffset bool   `yaml:"byte-offset" json:",omitzero"` // print where in its source each line or match begins
 	Null       bool   `yaml:"null" json:",omitzero"`        // a NUL follows each source's name
 	Label      string `yaml:"-" json:",omitzero"`           // the name to print for standard input
+	SkipBinary bool   `yaml:"skip-binary" json:",omitzero"` // nothing matches in a source that has a NUL near its start
+	Perl       bool   `yaml:"perl-regexp" json:",omitzero"` // patterns are RE2, in which \< and \> are no edges of words
 
 	// Indicators says that Patterns are addresses, CIDR ranges, domains, URLs and
 	// hashes, each of which matches as a whole token. Summary then serves text too.

@@ -17,6 +17,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"time"
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/result"
@@ -71,6 +72,8 @@ type Env struct {
 	Stats *Stats
 	// Warn takes a warning from a merger. It is nil in a scan.
 	Warn func(message string)
+	// Fault is Warn, for a source whose answer is incomplete. The others are still answered.
+	Fault func(message string)
 }
 
 // Emit takes a frame, which the caller must not touch again. extent is the
@@ -108,6 +111,8 @@ type Source struct {
 	Protein bool
 	// Old says that all its frames are Old (and that it is not new and empty).
 	Old bool
+	// Written is when its file was last changed, or else packed. It is zero if unknown.
+	Written time.Time
 	// Fetch writes n symbols of the source's text, from off on. It serves what
 	// is too long or too rarely needed to travel in frames, and is cheapest when
 	// off never goes back. It is nil unless the source's segments are Fetchable.

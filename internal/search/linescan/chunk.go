@@ -3,6 +3,7 @@ package linescan
 import (
 	"slices"
 
+	"github.com/lzscan/lzscan/internal/input/timestamp"
 	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/search"
 )
@@ -40,6 +41,8 @@ type Passage struct {
 	// Costly says that reading any of it decodes a block which the search has
 	// no other use for.
 	Costly bool
+	// Times covers the times of its lines. The zero Range says nothing.
+	Times timestamp.Range
 
 	chunk *Chunk
 	off   int64 // in the backing
