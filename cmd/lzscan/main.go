@@ -79,6 +79,7 @@ searches them as they are, exactly or with errors.
 Exit status: 0 found or done, 1 nothing found, 2 error.`,
 		Example: `  lzscan pack genomes/*.fa.gz -o corpus
   lzscan search -f primers.fa -k 2 corpus
+  lzscan assay -f assays.tsv corpus --summary
   lzscan run job.yaml`,
 		Version:       version.String(),
 		SilenceErrors: true,
@@ -91,6 +92,7 @@ Exit status: 0 found or done, 1 nothing found, 2 error.`,
 	root.AddCommand(
 		newPack(screen),
 		newSearch(screen, args),
+		newAssay(screen),
 		newWindows(screen),
 		newRun(screen),
 		newCat(screen),
