@@ -63,7 +63,11 @@ func (e *expansion) add(f File) {
 func (e *expansion) fail(name string, err error) { e.errs = append(e.errs, withName(name, err)) }
 
 func fileOf(name string, info store.Info) File {
-	return File{Path: name, Size: info.Size, Version: string(info.Version)}
+	f := File{Path: name, Size: info.Size, Version: string(info.Version)}
+	if !info.Modified.IsZero() {
+		f.Modified = info.Modified.UnixNano()
+	}
+	return f
 }
 
 const globChars = "*?[{"

@@ -29,10 +29,11 @@ const StdinPath = "-"
 
 // A File is a local file, a cloud object or a pipe. It can be serialised.
 type File struct {
-	Path    string
-	Size    int64  // stored bytes; 0 for a pipe
-	Version string // changes whenever the file does; empty if that cannot be told
-	Pipe    bool   // can be read only once, and only by this process
+	Path     string
+	Size     int64  // stored bytes; 0 for a pipe
+	Version  string // changes whenever the file does; empty if that cannot be told
+	Modified int64  // in Unix nanoseconds; 0 if that cannot be told
+	Pipe     bool   // can be read only once, and only by this process
 }
 
 // A Head is what the start of a source says about it.
