@@ -6,6 +6,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/search/plan"
+	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -15,19 +16,25 @@ type Targets struct {
 	stdin *input.Stdin
 }
 
-// TargetOptions say how to read targets that are not corpora.
+// TargetOptions say how to read targets.
 type TargetOptions struct {
 	Kind shard.Kind // overrides what the files look like
 	// Fallback is the kind if no source tells it, as when all are empty.
 	Fallback shard.Kind
 	Stdin    io.Reader // stands for the name "-"
+	// Selection chooses among files, archive members and the sources of corpora.
+	Selection *query.Selection
 }
 
 // Resolve lists the corpora, files, folders and globs in names. A name that
 // cannot be listed becomes a fault of the answer, if another can.
 func Resolve(ctx context.Context, names []string, o TargetOptions) (*Targets, error) {
+	selection, err := input.NewSelection(o.Selection)
+	if err != nil {
+		return nil, err
+	}
 	stdin := input.NewStdin(o.Stdin)
-	p, err := plan.Resolve(ctx, names, o.Kind, o.Fallback, stdin)
+	p, err := plan.Resolve(ctx, names, o.Kind, o.Fallback, selection, stdin)
 	if err != nil {
 		return nil, err
 	}

@@ -39,6 +39,14 @@ func kindFlag(c *cobra.Command, kind *shard.Kind) {
 	choiceFlag(c, kind, "kind", "read files as seq or text, whatever they look like", shard.Seq, shard.Text)
 }
 
+// selectionFlags adds --include and --exclude, and returns what they fill.
+func selectionFlags(c *cobra.Command) *query.Selection {
+	s := new(query.Selection)
+	c.Flags().StringArrayVar(&s.Include, "include", nil, "take only the files, members and sources whose names match a `GLOB`; may be repeated")
+	c.Flags().StringArrayVar(&s.Exclude, "exclude", nil, "leave out those whose names match a `GLOB`; may be repeated")
+	return s
+}
+
 func engineFlag(c *cobra.Command, engine *query.Engine) {
 	choiceFlag(c, engine, "engine", "auto (default), decode, boundary, slp; on LZW also bp, ac, bm-simple, bm-multichar, bm-blocks",
 		query.Auto, query.Decode, query.Boundary, query.SLP, query.BP, query.AC, query.BMSimple, query.BMMultichar, query.BMBlocks)

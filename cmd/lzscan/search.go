@@ -45,6 +45,9 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 	f.BoolVar(&q.AllEnds, "all-ends", false, "sequences: a row for every end within -k edits, not one for each site")
 	f.BoolVar(&q.Summary, "summary", false, "sequences: a row for each pattern, with records by best distance")
 	f.BoolVar(&q.Missing, "missing", false, "sequences: list each record and pattern with no hit")
+	f.BoolVar(&q.PerSource, "per-source", false, "sequences: --summary, --missing and -c go by source, not by record")
+	f.BoolVar(&q.FullHeader, "full-header", false, "sequences: name records and FASTA patterns by their whole header")
+	f.BoolVar(&q.Circular, "circular", false, "sequences: join each record's end to its start (exact and --hamming)")
 
 	grepFlags(f, q)
 	afterO := -1 // the index of the argument after -o
@@ -113,7 +116,7 @@ func grepFlags(f *pflag.FlagSet, q *query.Search) {
 	f.BoolVarP(&q.LineNumber, "line-number", "n", false, "text: print line numbers")
 	f.BoolVarP(&q.WithFilename, "with-filename", "H", false, "text: print the source, even if there is only one")
 	f.BoolVarP(&q.NoFilename, "no-filename", "h", false, "text: never print the source")
-	f.BoolVarP(&q.FilesWithMatches, "files-with-matches", "l", false, "text: print only the sources that match")
+	f.BoolVarP(&q.FilesWithMatches, "files-with-matches", "l", false, "print only the sources that have a hit")
 	f.VarP(optionalInt(&q.After), "after-context", "A", "text: print N lines after each match")
 	f.VarP(optionalInt(&q.Before), "before-context", "B", "text: print N lines before each match")
 	f.VarP(optionalInt(&q.Context), "context", "C", "text: print N lines before and after")
@@ -126,7 +129,7 @@ func grepFlags(f *pflag.FlagSet, q *query.Search) {
 
 // kindOf returns the kind of some targets, if it can be told without reading a pipe.
 func kindOf(ctx context.Context, targets []string, given shard.Kind) shard.Kind {
-	if p, err := plan.Resolve(ctx, targets, given, "", nil); err == nil {
+	if p, err := plan.Resolve(ctx, targets, given, "", nil, nil); err == nil {
 		return p.Kind
 	}
 	return given

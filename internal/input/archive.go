@@ -40,6 +40,10 @@ func isTar(start []byte) bool {
 }
 
 func isZip(start []byte) bool {
+	// An archive that was to be split, and fitted one file, has a mark before its first member.
+	for _, mark := range [...]string{"PK\x07\x08", "PK00"} {
+		start = bytes.TrimPrefix(start, []byte(mark))
+	}
 	return bytes.HasPrefix(start, []byte("PK\x03\x04")) || bytes.HasPrefix(start, []byte("PK\x05\x06"))
 }
 
@@ -59,7 +63,11 @@ func memberName(archive, member string) string {
 }
 
 func (w *walker) member(archive layer, name string, r io.Reader) error {
-	l := layer{name: name, r: w.checked(name, r), head: archive.head, depth: archive.depth + 1}
+	if archive.members.excludes(name) {
+		return nil
+	}
+	l := layer{name: name, r: w.checked(name, r), head: archive.head, depth: archive.depth + 1,
+		members: archive.members.inside(name), sideFiles: archive.sideFiles, unchosen: !archive.members.includes(name)}
 	if isClutter(path.Base(name), func() []byte { return l.r.peek(tarBlock) }) {
 		return nil
 	}
@@ -70,6 +78,10 @@ func (w *walker) member(archive layer, name string, r io.Reader) error {
 // tar walks a tar and any that cat has joined to it. It reads to the very end,
 // where the checksum of the compression around it is.
 func (w *walker) tar(l layer) error {
+	if w.mayHaveSideFiles(l) && w.tarHoldsSequences(l) {
+		l.sideFiles = &sideFiles{archive: l.name}
+		defer w.noteSideFiles(l.sideFiles)
+	}
 	in := bufio.NewReaderSize(l.r, 32<<10)
 	for {
 		if err := w.oneTar(l, in); err != nil {
@@ -129,7 +141,9 @@ func (w *walker) oneTar(l layer, in io.Reader) error {
 			}
 			dataEnd = max(dataEnd, offset)
 		case tar.TypeLink:
-			w.warnf(name, "skipped, as it is a hard link to %s", memberName(l.name, h.Linkname))
+			if l.members.Takes(name) {
+				w.warnf(name, "skipped, as it is a hard link to %s", memberName(l.name, h.Linkname))
+			}
 		}
 	}
 }
@@ -163,7 +177,7 @@ func (w *walker) zip(l layer) error {
 	}
 	archive, err := zip.NewReader(at, size)
 	if errors.Is(err, zip.ErrFormat) {
-		return w.named(l.name, errors.New("the zip archive is cut short or damaged: its directory cannot be read"))
+		return w.named(l.name, errors.New("the zip archive is cut short, damaged or one of several parts: its directory cannot be read"))
 	} else if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return w.named(l.name, err)
 	}
@@ -174,6 +188,14 @@ func (w *walker) zip(l layer) error {
 			return zipMethod{newDecompressor(r, format, func(string) {})}
 		})
 	}
+	if w.mayHaveSideFiles(l) && w.zipHoldsSequences(l, archive) {
+		l.sideFiles = &sideFiles{archive: l.name}
+		defer w.noteSideFiles(l.sideFiles)
+	}
+	return w.zipMembers(l, archive)
+}
+
+func (w *walker) zipMembers(l layer, archive *zip.Reader) error {
 	for _, f := range archive.File {
 		if f.Mode()&fs.ModeType&^fs.ModeNamedPipe == 0 { // `zip -` stores a pipe
 			if err := w.zipMember(l, f); err != nil {

@@ -73,6 +73,7 @@ type bgzipRun struct {
 	threads int
 	queue   []*batch
 	ended   bool
+	unended *bool // is set to whether the last block had content
 }
 
 func (r *bgzipRun) Read(p []byte) (int, error) {
@@ -103,6 +104,7 @@ func (r *bgzipRun) start() {
 		if r.ended {
 			break
 		}
+		*r.unended = n > 0
 		b.packed = append(b.packed, block...)
 		contentLen = contentLen + n
 		_, _ = r.in.Discard(len(block)) // it is buffered

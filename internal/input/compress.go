@@ -109,6 +109,9 @@ type decompressor struct {
 	format  Compression // of the current or last member
 	member  io.Reader   // nil between members
 	decoded int64
+	// unended says that the last member was a block of bgzip with content. A whole
+	// bgzip file ends with an empty one.
+	unended bool
 }
 
 func newDecompressor(r io.Reader, first Compression, warn func(string)) *decompressor {
@@ -141,10 +144,14 @@ func (d *decompressor) Read(p []byte) (n int, err error) {
 
 var errWindow = fmt.Errorf("it needs a window above the limit of %d GiB", MaxWindow>>30)
 
+var errNoEndMark = errors.New("it lacks its end mark")
+
 func (d *decompressor) explain(err error) error {
 	switch {
 	case err == nil || err == io.EOF:
 		return err
+	case err == errNoEndMark:
+		return fmt.Errorf("the bgzip data is cut short, after %d bytes of content: %w", d.decoded, err)
 	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, xz.ErrBuf):
 		if _, named := errors.AsType[*Error](err); named {
 			return err
@@ -158,7 +165,9 @@ func (d *decompressor) explain(err error) error {
 
 // nextMember moves on to a member or past a skippable frame, or returns io.EOF.
 func (d *decompressor) nextMember() error {
-	if err := skipZeros(d.in); err != nil {
+	if err := skipZeros(d.in); err == io.EOF && d.unended {
+		return errNoEndMark
+	} else if err != nil {
 		return err
 	}
 	start, err := d.in.Peek(magicBytes)
@@ -168,6 +177,8 @@ func (d *decompressor) nextMember() error {
 		return err
 	case format == None && isCutMagic(start, d.format):
 		return io.ErrUnexpectedEOF
+	case format == None && d.unended:
+		return errNoEndMark
 	case format == None:
 		n, err := io.Copy(io.Discard, d.in)
 		if err != nil {
@@ -183,9 +194,12 @@ func (d *decompressor) nextMember() error {
 		return unexpected(err)
 	}
 	d.format = format
-	if format == Gzip && d.threads > 1 {
-		if block, _ := peekBgzip(d.in); block != nil {
-			d.member = &bgzipRun{in: d.in, threads: d.threads}
+	d.unended = false
+	if format == Gzip {
+		block, contentLen := peekBgzip(d.in)
+		d.unended = contentLen > 0
+		if block != nil && d.threads > 1 {
+			d.member = &bgzipRun{in: d.in, threads: d.threads, unended: &d.unended}
 			return nil
 		}
 	}
@@ -225,7 +239,7 @@ func (d *decoders) open(format Compression, start []byte) (r io.Reader, err erro
 		streams := &bzip2Streams{in: d.in}
 		return streams.until(bzip2.NewReader(streams)), nil
 	case LZ4:
-		var frame io.Reader = d.in // the legacy format has no end mark
+		var frame io.Reader = newLegacyLZ4(d.in)
 		if !bytes.HasPrefix(start, []byte(lz4LegacyMagic)) {
 			if frame, err = lz4Frame(d.in); err != nil {
 				return nil, err

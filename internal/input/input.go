@@ -34,6 +34,8 @@ type File struct {
 	Version  string // changes whenever the file does; empty if that cannot be told
 	Modified int64  // in Unix nanoseconds; 0 if that cannot be told
 	Pipe     bool   // can be read only once, and only by this process
+
+	Members *Selection // chooses among its members, if it is an archive
 }
 
 // A Head is what the start of a source says about it.
@@ -43,6 +45,7 @@ type Head struct {
 	FASTQ   bool
 	Empty   bool // there is no content at all
 	Unsure  bool // it is empty, or only blank lines, comments and headers: either kind fits
+	Foreign bool // it is in a known format that is not read, such as BAM
 
 	Archive     bool        // the source is a member of a tar or zip
 	Compression Compression // the innermost, of the source or of an archive around it
@@ -84,7 +87,8 @@ func (s *Source) Codes() (io.Reader, bool) {
 
 // Walk calls visit for the one source that f is, or for each member if it is an
 // archive, and stops at the first error that visit returns. A member that
-// cannot be opened is visited too, and fails when it is read.
+// cannot be opened is visited too, and fails when it is read. The text that lies
+// beside sequences in an archive is passed over, unless o.Kind is text.
 func Walk(ctx context.Context, f File, o Options, visit func(*Source) error) error {
 	w := walker{ctx: ctx, Options: o, visit: visit}
 	return w.file(f)

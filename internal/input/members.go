@@ -90,6 +90,36 @@ func lz4Frame(in *bufio.Reader) (*frame, error) {
 	}}, nil
 }
 
+// A legacyLZ4 reads a frame of the format that `lz4 -l` writes. It has no end
+// mark: it ends with its input, or before a number that can be no block's length,
+// such as the magic of another frame.
+type legacyLZ4 struct{ frame }
+
+func newLegacyLZ4(in *bufio.Reader) *legacyLZ4 {
+	const prefixLen = 4
+	return &legacyLZ4{frame{in: in, left: int64(len(lz4LegacyMagic)), prefixLen: prefixLen, block: func(b []byte) (int64, bool) {
+		return prefixLen + int64(binary.LittleEndian.Uint32(b)), false
+	}}}
+}
+
+func (f *legacyLZ4) Read(p []byte) (int, error) {
+	if f.left > 0 {
+		return f.frame.Read(p)
+	}
+	const longestBlock = 8<<20 + 8<<20/255 + 16
+	next, err := f.in.Peek(f.prefixLen + 1)
+	switch {
+	case len(next) == 0:
+		return 0, err
+	case len(next) < f.prefixLen:
+	case len(next) == f.prefixLen && err == io.EOF && compressionOf(next) == None:
+		f.left = int64(f.prefixLen) // Linux ends its images with their length, which the decoder checks
+	case binary.LittleEndian.Uint32(next)-1 >= longestBlock: // or is 0, as padding is
+		return 0, io.EOF
+	}
+	return f.frame.Read(p)
+}
+
 // An xzStream hands out pieces that end wherever a stream could, after "YZ", and
 // consumes each only when the next is asked for. The decoder stops in the piece
 // that follows its stream's padding, which is thus still there.

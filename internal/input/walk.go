@@ -29,6 +29,9 @@ type walker struct {
 	ctx      context.Context
 	visit    func(*Source) error
 	sniffing bool
+
+	looking    bool // it is only to see whether an archive holds sequences
+	layersOnly bool // it ends with errArchive at an archive, and reads no source
 }
 
 // A layer is a stream of bytes whose format is still to be told.
@@ -37,6 +40,10 @@ type layer struct {
 	r     *peeker
 	head  Head // as far as the layers around it have told
 	depth int
+
+	members   *Selection // chooses in it, if it is an archive
+	sideFiles *sideFiles // set within an archive of sequences
+	unchosen  bool       // it is read only if it is an archive
 
 	object store.Object // set if r is all of it, as stored
 	codes  *recorder    // set if r is decoded from a .Z stream
@@ -49,7 +56,7 @@ func (w *walker) file(f File) error {
 			return w.named(f.Path, err)
 		}
 		defer done()
-		return w.layer(layer{name: f.Path, r: w.stored(f.Path, r)})
+		return w.layer(layer{name: f.Path, r: w.stored(f.Path, r), members: f.Members})
 	}
 	object, err := store.Open(w.ctx, f.Path)
 	if err != nil {
@@ -65,7 +72,7 @@ func (w *walker) file(f File) error {
 		return w.named(f.Path, err)
 	}
 	defer func() { _ = r.Close() }()
-	return w.layer(layer{name: f.Path, r: w.stored(f.Path, r), object: object})
+	return w.layer(layer{name: f.Path, r: w.stored(f.Path, r), object: object, members: f.Members})
 }
 
 // stored counts what is read from r, and names its errors.
@@ -136,12 +143,17 @@ func (w *walker) layer(l layer) error {
 	}
 	l.codes.stop()
 	switch {
+	case w.layersOnly && (inTar || inZip):
+		return errArchive
 	case inTar: // first, as a tar starts with a member's name, which may be anything
 		return w.tar(l)
 	case inZip:
 		return w.zip(l)
 	}
-	inner := layer{name: l.name, head: l.head, depth: l.depth + 1}
+	inner := l
+	inner.depth++
+	inner.object = nil
+	inner.codes = nil
 	inner.head.Compression = compression
 	var packed io.Reader = l.r
 	if compression == LZW {
@@ -156,15 +168,25 @@ func (w *walker) layer(l layer) error {
 }
 
 func (w *walker) source(l layer) error {
+	if l.unchosen || w.layersOnly {
+		return nil
+	}
 	s := &Source{Name: l.name, Head: l.head, codes: l.codes}
 	content := l.r
-	w.warnIfForeign(l.name, content.peek(tarBlock))
+	foreign := foreignFormatOf(content.peek(tarBlock))
+	s.Foreign = foreign != nil
 	s.Encoding = encodingOf(content.peek(tarBlock))
 	if s.Encoding != shard.UTF8 {
 		l.codes.stop()
 		content = &peeker{r: decode(content, s.Encoding)}
 	}
-	w.judge(&s.Head, content)
+	isSeq := w.judge(&s.Head, content)
+	if l.sideFiles.passOver(s, !isSeq && !s.Unsure && (content.err == nil || content.err == io.EOF)) {
+		return nil
+	}
+	if foreign != nil {
+		w.warnf(l.name, "is %s, which is taken as plain bytes; %s", foreign.what, foreign.advice)
+	}
 	s.Reader = content
 	if l.codes != nil {
 		s.Reader = readerFunc(func(p []byte) (int, error) {
@@ -175,14 +197,18 @@ func (w *walker) source(l layer) error {
 	return w.visit(s)
 }
 
-// judge fills in what the content says of its kind.
-func (w *walker) judge(h *Head, content *peeker) {
+// judge fills in what the content says of its kind, and reports whether it looks
+// like sequences, whatever kind was asked for.
+func (w *walker) judge(h *Head, content *peeker) bool {
 	var guess fastx.Guess
 	for n := headBytes; ; n *= 4 {
 		start := content.peek(n)
 		h.Empty = len(start) == 0 && content.err == io.EOF
 		enough := n > fastx.MaxHeader || n >= maxHeadBytes && bytes.ContainsAny(start, "\r\n")
 		guess = fastx.Sniff(start)
+		if guess.Features && w.Kind != shard.Text && len(start) == n && n < fastx.MaxFeatures {
+			continue
+		}
 		if !guess.Unsure || len(start) < n || enough {
 			// Megabytes of lines that start with '#' or '>' are a log.
 			h.Unsure = guess.Unsure && len(start) < n
@@ -201,4 +227,5 @@ func (w *walker) judge(h *Head, content *peeker) {
 		h.Protein = guess.Protein
 		h.FASTQ = guess.FASTQ
 	}
+	return guess.Seq
 }

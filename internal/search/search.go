@@ -64,6 +64,9 @@ type Settings struct {
 	// bring others.
 	Bases   bool
 	Protein bool
+	// SelectionKey names the choice of sources, if there is one. Shards that hold
+	// none of them yield no frames.
+	SelectionKey string
 }
 
 // Env is what a scan or a merge works with.

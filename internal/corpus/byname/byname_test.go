@@ -91,7 +91,7 @@ func inCorpus(t *testing.T, dir string, m *shard.Manifest) func(*byname.Printer)
 }
 
 func inStream(content string) func(*byname.Printer) error {
-	return func(p *byname.Printer) error { return p.Stream(strings.NewReader(content), fastx.Options{}) }
+	return func(p *byname.Printer) error { return byname.Stream(strings.NewReader(content), fastx.Options{}, p) }
 }
 
 func checkQueries(t *testing.T, rng *rand.Rand, list []record, from func(*byname.Printer) error) {
@@ -185,6 +185,22 @@ func TestManyReadsInOneShard(t *testing.T) {
 		query := fmt.Sprintf("r%d:51-250", i)
 		if got, err := fetch(query, inCorpus(t, o.Dir, m)); got != ">"+query+"\n"+wrapped(reads[i][50:250], 60) || err != nil {
 			t.Errorf("%s: got %q, %v", query, got, err)
+		}
+	}
+}
+
+func TestBracesChooseBetweenTwoReadings(t *testing.T) {
+	const content = ">s\nACGT\n>s:1-2\nTTT\n"
+	o := pack.Options{Dir: t.TempDir()}
+	m := add(t, o, content)
+	for _, from := range []func(*byname.Printer) error{inStream(content), inCorpus(t, o.Dir, m)} {
+		for query, want := range map[string]string{"{s}:1-2": ">s:1-2\nAC\n", "{s:1-2}": ">s:1-2\nTTT\n", "{s}": ">s\nACGT\n", "s:2-3": ">s:2-3\nCG\n"} {
+			if got, err := fetch(query, from); got != want || err != nil {
+				t.Errorf("%s: got %q, %v; want %q", query, got, err, want)
+			}
+		}
+		if _, err := fetch("s:1-2", from); err == nil || !strings.Contains(err.Error(), "ambiguous: write {s}:1-2") {
+			t.Errorf("got %v", err)
 		}
 	}
 }

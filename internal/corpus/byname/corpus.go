@@ -26,6 +26,7 @@ type place struct {
 type start struct {
 	place
 	record int
+	name   string
 }
 
 // A corpus keeps one shard open at a time.
@@ -56,6 +57,9 @@ func (p *Printer) Corpus(ctx context.Context, dir string, m *shard.Manifest, wan
 		}
 	}
 	starts, err := c.find(p.query)
+	for i := 0; i < len(starts) && err == nil; i++ {
+		err = p.meet(starts[i].name)
+	}
 	for i := 0; i < len(starts) && err == nil; i++ {
 		if err = c.print(p, starts[i]); errors.Is(err, fastx.ErrLayout) {
 			err = c.shard.Corrupt("%v", err)
@@ -117,7 +121,7 @@ func (c *corpus) appendStarts(starts []start, q Query, page int) ([]start, error
 		at.part = i
 		for s := range sharesOf(&parts[i].Part, 0) {
 			if wanted && q.opens(s) {
-				starts = append(starts, start{at, s.index})
+				starts = append(starts, start{at, s.index, s.name()})
 			}
 		}
 	}

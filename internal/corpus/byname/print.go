@@ -19,6 +19,8 @@ type share struct {
 // layout, and the part's text from off on in dst.
 type loader func(dst []byte, off int) (fastx.Part, error)
 
+func (s share) name() string { return s.part.Records[s.index].Name }
+
 func (s share) len() int { return s.part.Records[s.index].Len }
 
 // last reports whether the record ends in this part.
@@ -40,13 +42,13 @@ func sharesOf(part *fastx.Part, before int64) func(yield func(share) bool) {
 
 // opens reports whether s is the start of a record that the query asks for.
 func (q Query) opens(s share) bool {
-	name := s.part.Records[s.index].Name
-	return (name == q.text || name == q.name && q.validRange()) && (s.index > 0 || !s.part.Continued)
+	name := s.name()
+	return (name == q.whole || name == q.name && q.validRange()) && (s.index > 0 || !s.part.Continued)
 }
 
 // begin starts on the record that s opens.
 func (p *Printer) begin(s share) {
-	p.whole = s.part.Records[s.index].Name == p.query.text
+	p.whole = s.name() == p.query.whole
 	p.column = 0
 }
 
@@ -115,8 +117,8 @@ func (p *Printer) writeWrapped(residues []byte) (err error) {
 // streamPartLen is how much of a file's text is held at a time.
 const streamPartLen = 1 << 20
 
-// Stream prints the answers in the content of a FASTA or FASTQ file.
-func (p *Printer) Stream(content io.Reader, o fastx.Options) error {
+// Stream has each printer print its answers in the content of a FASTA or FASTQ file.
+func Stream(content io.Reader, o fastx.Options, printers ...*Printer) error {
 	splitter := fastx.NewSplitter(content, o)
 	var text []byte
 	var part fastx.Part
@@ -124,8 +126,9 @@ func (p *Printer) Stream(content io.Reader, o fastx.Options) error {
 		copy(dst, text[off:])
 		return part, nil
 	}
+	inside := make([]bool, len(printers)) // a record that the printer wants more of
 	var before int64
-	for inside := false; ; {
+	for {
 		var err error
 		if text, part, err = splitter.Next(text[:0], streamPartLen); err == io.EOF {
 			return nil
@@ -133,16 +136,25 @@ func (p *Printer) Stream(content io.Reader, o fastx.Options) error {
 			return err
 		}
 		for s := range sharesOf(&part, before) {
-			if p.query.opens(s) {
-				inside = true
-				p.begin(s)
-			}
-			if inside {
-				if inside, err = p.print(s, load); err != nil {
+			for i, p := range printers {
+				if inside[i], err = p.take(s, inside[i], load); err != nil {
 					return err
 				}
 			}
 			before = s.before + int64(s.len())
 		}
 	}
+}
+
+// take prints a share if it is wanted, and reports whether the next is.
+func (p *Printer) take(s share, inside bool, load loader) (more bool, err error) {
+	if p.query.opens(s) {
+		if err := p.meet(s.name()); err != nil {
+			return false, err
+		}
+		p.begin(s)
+	} else if !inside {
+		return false, nil
+	}
+	return p.print(s, load)
 }

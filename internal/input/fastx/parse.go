@@ -39,6 +39,8 @@ func (s *Splitter) step() error {
 		return s.stepFASTA(b)
 	case inQuality:
 		return s.stepQuality(b)
+	case inFeatures:
+		return s.stepFeatures(b[0])
 	}
 	return s.stepBetween(b[0])
 }
@@ -90,6 +92,10 @@ func (s *Splitter) stepPreamble(c byte) error {
 	const enough = 60 // bytes to judge a line by
 	if c == '>' || c == '@' {
 		return s.header()
+	}
+	if c == '#' && s.beginsFeatures() {
+		s.state = inFeatures
+		return nil
 	}
 	if !startsComment(c) {
 		b := s.in.peek(enough)
@@ -157,6 +163,8 @@ func (s *Splitter) stepFASTA(b []byte) error {
 	case c == '>' || c == '@' && !s.midLine:
 		// Inside a line, '>' is where cat joined a file with no final newline to the next.
 		s.endRecord()
+	case c == '#' && s.beginsFeatures():
+		s.state = inFeatures
 	case c == ';' || c == '#' || c == '!' && !s.midLine:
 		s.skipping = true
 	case isDigit(c):

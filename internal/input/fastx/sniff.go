@@ -11,6 +11,9 @@ type Guess struct {
 	// Unsure says that nothing but blank lines, comments and headers was seen,
 	// so that the other kind would fit as well.
 	Unsure bool
+	// Features says that nothing but the features of a GFF file was seen, which
+	// sequences may yet follow.
+	Features bool
 }
 
 const (
@@ -25,6 +28,9 @@ const (
 // what decides is whether the lines under the headers hold residues.
 func Sniff(head []byte) Guess {
 	head = trimZeros(head)
+	if isGFF(head) {
+		return sniffGFF(head)
+	}
 	var prose tally
 	proseLines := 0
 	for rest := head; len(rest) > 0 && proseLines <= maxProse; {

@@ -12,6 +12,7 @@ const (
 	inSequence
 	inQuality
 	afterRecord
+	inFeatures // of a GFF3 file
 )
 
 // A Splitter reads FASTA and FASTQ records, in any mixture, and cuts them into
@@ -224,6 +225,8 @@ func (s *Splitter) atEnd() error {
 	case s.state == inPreamble && s.prose > 0:
 		s.line = s.prose
 		return s.errorf("not FASTA or FASTQ: no line starts with '>' or '@'")
+	case s.state == inFeatures && !s.open:
+		return s.errorf("this GFF file has no sequences: no line starts with '>'")
 	case s.state == inSequence && s.fold.fastq:
 		return s.recordErrorf("the file ends before its '+' line")
 	case s.state == inQuality:

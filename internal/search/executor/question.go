@@ -99,5 +99,5 @@ func (q Question) Sum() string {
 
 // key names the frames that this build makes for the question.
 func (q Question) key(s search.Settings) string {
-	return fmt.Sprintf("%x", xxh3.HashString128(q.Sum()+string(s.Kind)+version.Build()).Bytes())
+	return fmt.Sprintf("%x", xxh3.HashString128(q.Sum()+string(s.Kind)+s.SelectionKey+version.Build()).Bytes())
 }

@@ -14,6 +14,10 @@ import (
 )
 
 func (u *unitScan) scanShard(ctx context.Context, dir string, listed shard.Shard) error {
+	if !u.Needs(u.unit) {
+		u.tally = Tally{Shards: 1, ShardsSkipped: 1, TextBytes: listed.TextLen}
+		return nil
+	}
 	s, err := shardfile.Open(ctx, dir, listed)
 	if err != nil {
 		return err

@@ -48,7 +48,7 @@ func (p *Plan) PageKey(page int) string {
 		return ""
 	}
 	key := t.Root.PageKey(p.Pages[page].Index)
-	return hex.EncodeToString(key[:])
+	return hex.EncodeToString(key[:]) + p.SelectionKey
 }
 
 // ReadSources returns the sources of a page, in the order of the answer.
@@ -63,6 +63,9 @@ func (p *Plan) ReadSources(ctx context.Context, page int) ([]Source, error) {
 	}
 	sources := make([]Source, 0, len(stored))
 	for i := range stored {
+		if !t.Selection.Takes(stored[i].Name) {
+			continue
+		}
 		s := Source{Target: t, Stored: &stored[i]}
 		for _, e := range s.Stored.Extents {
 			if e.TextLen > 0 {

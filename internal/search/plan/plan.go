@@ -25,6 +25,10 @@ type Target struct {
 	Root     *shard.Root     // nil for a file
 	File     input.File
 	Unit     int // its first
+
+	// For a corpus of which only some sources are wanted:
+	Selection *input.Selection
+	Chosen    []bool // by shard: it holds one of them
 }
 
 // A Unit is what is scanned in one piece: a shard or a file.
@@ -94,6 +98,9 @@ func (p *Plan) Sources() []Source {
 			continue
 		}
 		for j := range t.Manifest.Sources {
+			if !t.Selection.Takes(t.Manifest.Sources[j].Name) {
+				continue
+			}
 			s := Source{Target: t, Stored: &t.Manifest.Sources[j]}
 			for _, e := range s.Stored.Extents {
 				if e.TextLen > 0 {

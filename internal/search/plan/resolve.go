@@ -33,9 +33,9 @@ func List(ctx context.Context, names []string) (*Plan, error) {
 	return &l.Plan, nil
 }
 
-// Resolve is List, and settles the kind: that of the first source that is sure of
+// Resolve is List and [Plan.Select], and settles the kind: that of the first source that is sure of
 // it, unless kind is set. If none is sure, it is fallback, or else a guess.
-func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, stdin *input.Stdin) (*Plan, error) {
+func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, selection *input.Selection, stdin *input.Stdin) (*Plan, error) {
 	if err := errors.Join(kind.UnmarshalText([]byte(kind)), fallback.UnmarshalText([]byte(fallback))); err != nil {
 		return nil, err
 	}
@@ -45,13 +45,18 @@ func Resolve(ctx context.Context, names []string, kind, fallback shard.Kind, std
 	}
 	p.Kind = kind
 	p.KindGiven = kind != ""
+	// As in grep, whether sources are named does not depend on how many are chosen.
 	sources := 0
+	for _, page := range p.Pages {
+		sources += page.Len
+	}
+	if err := p.Select(ctx, selection); err != nil {
+		return nil, err
+	}
 	for _, t := range p.Targets {
 		if t.Root == nil {
-			sources++
 			continue
 		}
-		sources += t.Root.Len()
 		if p.Kind == "" {
 			p.Kind = t.Root.Kind
 		}
@@ -102,6 +107,7 @@ func (p *Plan) sniff(ctx context.Context, o input.Options) (guess shard.Kind) {
 }
 
 func holdsSeveral(ctx context.Context, archive input.File) bool {
+	archive.Members = nil
 	members, enough := 0, errors.New("enough")
 	return enough == input.Walk(ctx, archive, input.Options{}, func(*input.Source) error {
 		members++

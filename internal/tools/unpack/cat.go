@@ -87,7 +87,11 @@ func (c *Cat) corpus(ctx context.Context, w io.Writer, dir string, m *shard.Mani
 }
 
 func (c *Cat) file(ctx context.Context, w io.Writer, printer *byname.Printer, f input.File) error {
-	return input.Walk(ctx, f, c.Input, func(s *input.Source) error {
+	o := c.Input
+	if printer == nil {
+		o.Kind = shard.Text // so that no member of an archive is passed over
+	}
+	return input.Walk(ctx, f, o, func(s *input.Source) error {
 		switch {
 		case !c.wants(s.Name):
 			return nil
@@ -98,6 +102,6 @@ func (c *Cat) file(ctx context.Context, w io.Writer, printer *byname.Printer, f 
 		case s.Kind != shard.Seq && !s.Unsure:
 			return fmt.Errorf("%s: --record is for sequences, and this is text", s.Name)
 		}
-		return printer.Stream(s, fastx.Options{Name: s.Name, Protein: s.Protein})
+		return byname.Stream(s, fastx.Options{Name: s.Name, Protein: s.Protein}, printer)
 	})
 }

@@ -1,0 +1,61 @@
+package plan
+
+import (
+	"context"
+
+	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/shard"
+)
+
+// Select narrows a plan that [List] made to what s chooses.
+func (p *Plan) Select(ctx context.Context, s *input.Selection) error {
+	if s == nil {
+		return nil
+	}
+	var files []input.File
+	for _, t := range p.Targets {
+		if t.Root == nil {
+			files = append(files, t.File)
+		}
+	}
+	files, err := s.Files(ctx, files)
+	if err != nil {
+		return err
+	}
+	targets := p.Targets
+	p.Targets, p.Units, p.Pages = nil, nil, nil
+	p.SelectionKey = s.Key()
+	for _, t := range targets {
+		if t.Root != nil {
+			if err := t.choose(ctx, s); err != nil {
+				return err
+			}
+			p.add(t)
+		} else if len(files) > 0 && files[0].Path == t.File.Path {
+			p.add(Target{File: files[0]})
+			files = files[1:]
+		}
+	}
+	return nil
+}
+
+// choose finds the shards of a corpus that hold a source which s chooses.
+func (t *Target) choose(ctx context.Context, s *input.Selection) error {
+	t.Selection = s
+	t.Chosen = make([]bool, len(t.Root.Shards))
+	return t.Root.EachSource(ctx, func(_ int, source *shard.Source) error {
+		if s.Takes(source.Name) {
+			for _, e := range source.Extents {
+				t.Chosen[e.Shard] = true
+			}
+		}
+		return nil
+	})
+}
+
+// Needs reports whether a unit may hold text of a chosen source.
+func (p *Plan) Needs(unit int) bool {
+	u := p.Units[unit]
+	t := &p.Targets[u.Target]
+	return t.Chosen == nil || t.Chosen[u.Shard]
+}
