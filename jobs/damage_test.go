@@ -66,7 +66,7 @@ func TestVerifyReportsEachSwappedShardWithItsSources(t *testing.T) {
 	write(t, a, read(t, c))
 	write(t, c, first)
 	var lost []string
-	check(t, inspect.Verify(t.Context(), nil, corpus, m, func(d inspect.Damage) error {
+	check(t, inspect.Verify(t.Context(), nil, rootOf(t, corpus), func(d inspect.Damage) error {
 		lost = append(lost, d.Lost...)
 		return nil
 	}, func(_, _ int64) {}))

@@ -87,11 +87,11 @@ func cat(t testing.TB, corpus string) string {
 
 // verify returns the first damage.
 func verify(t testing.TB, corpus string) error {
-	m, err := shard.Load(t.Context(), corpus)
+	m, err := shard.OpenRoot(t.Context(), corpus)
 	if err != nil {
 		return err
 	}
-	return inspect.Verify(t.Context(), par.New(1), corpus, m, func(d inspect.Damage) error { return d.Err }, func(_, _ int64) {})
+	return inspect.Verify(t.Context(), par.New(1), m, func(d inspect.Damage) error { return d.Err }, func(_, _ int64) {})
 }
 
 // A question is a search, or else a count of windows.

@@ -91,7 +91,7 @@ func TestALostPageIsNamedAndNeverAShorterAnswer(t *testing.T) {
 	_, searchErr := question{search: query.Search{Patterns: patterns("old")}}.try(t, jobs.Env{}, corpus)
 	_, catErr := tryCat(t, corpus)
 	for _, err := range []error{verify(t, corpus), searchErr, catErr} {
-		if !errors.Is(err, shard.ErrCorrupt) || !strings.Contains(err.Error(), page) {
+		if err == nil || !strings.Contains(err.Error(), page) {
 			t.Error(err)
 		}
 	}

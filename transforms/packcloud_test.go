@@ -27,7 +27,7 @@ func TestPackingSmallObjectsOverlapsItsRequests(t *testing.T) {
 		})
 	}
 	cloud.SetLatency(30 * time.Millisecond)
-	for _, o := range []transforms.PackOptions{{Corpus: cloudtest.Root + "/corpus"}} {
+	for _, o := range []transforms.PackOptions{{Corpus: cloudtest.Root + "/packed"}, {Corpus: cloudtest.Root + "/appended", Append: true}} {
 		cloud.ResetTraffic()
 		p, s := beam.NewPipelineWithRoot()
 		packing, err := transforms.Pack(ctx, s, []string{cloudtest.Root + "/in"}, o, transforms.Params{Threads: 2, Local: new(transforms.Local)})

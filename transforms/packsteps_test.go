@@ -1,6 +1,7 @@
 package transforms
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -34,7 +35,7 @@ func (r *carelessRunner) call(do func() error) {
 
 func (r *carelessRunner) parDo(in [][]byte, process func(element []byte, emit func([]byte)) error) (out [][]byte) {
 	r.t.Helper()
-	in = slices.Compact(slices.SortedFunc(slices.Values(in), slices.Compare)) // or each step would double the work
+	in = slices.CompactFunc(slices.SortedFunc(slices.Values(in), bytes.Compare), bytes.Equal) // or each step would double the work
 	for _, i := range r.random.Perm(2 * len(in)) {
 		r.call(func() error { return process(in[i/2], func(data []byte) { out = append(out, data) }) })
 		r.calls = append(r.calls, func() error { return process(in[i/2], func([]byte) {}) })

@@ -29,7 +29,7 @@ func newInfo(screen *screen) *cobra.Command {
 		if format == query.BED {
 			return errors.New("--format bed is for hits: choose from tsv, jsonl")
 		}
-		m, err := shard.Load(c.Context(), args[0])
+		m, err := shard.OpenRoot(c.Context(), args[0])
 		if err != nil {
 			return err
 		}
@@ -37,7 +37,7 @@ func newInfo(screen *screen) *cobra.Command {
 		if *sources {
 			describe = inspect.Sources
 		}
-		if err := describe(out, m, format); err != nil {
+		if err := describe(c.Context(), out, m, format); err != nil {
 			return err
 		}
 		return out.Flush()
@@ -59,12 +59,12 @@ Exit status: 0 sound, 2 damaged.`,
 	var threads int
 	threadsFlag(c, &threads)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		m, err := shard.Load(c.Context(), args[0])
+		m, err := shard.OpenRoot(c.Context(), args[0])
 		if err != nil {
 			return err
 		}
 		damaged := 0
-		err = inspect.Verify(c.Context(), par.New(threads), args[0], m, func(d inspect.Damage) error {
+		err = inspect.Verify(c.Context(), par.New(threads), m, func(d inspect.Damage) error {
 			damaged++
 			screen.warn(d.Err.Error())
 			for _, source := range d.Lost {
@@ -80,7 +80,7 @@ Exit status: 0 sound, 2 damaged.`,
 		} else if damaged > 0 {
 			return fmt.Errorf("%s: %s damaged or missing", args[0], english.Plural(damaged, "file is", "files are"))
 		}
-		_, err = fmt.Fprintf(screen, "%s: ok: %s in %s\n", args[0], english.Plural(len(m.Sources), "source", ""), english.Plural(len(m.Shards), "shard", ""))
+		_, err = fmt.Fprintf(screen, "%s: ok: %s in %s\n", args[0], english.Plural(m.Len(), "source", ""), english.Plural(len(m.Shards), "shard", ""))
 		return err
 	}
 	return c

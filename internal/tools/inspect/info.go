@@ -3,13 +3,13 @@ package inspect
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/lzscan/lzscan/internal/output/table"
-	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -23,17 +23,21 @@ type totals struct {
 
 func (t *totals) add(s *shard.Source) {
 	for _, e := range s.Extents {
-		t.records = t.records + e.Records
-		t.content = t.content + e.ContentLen
-		t.text = t.text + e.TextLen
+		t.records += e.Records
+		t.content += e.ContentLen
+		t.text += e.TextLen
 	}
 }
 
 // Info describes a corpus for people or, given a format, as one row.
-func Info(w io.Writer, m *shard.Manifest, format query.Format) error {
+func Info(ctx context.Context, w io.Writer, m *shard.Root, format query.Format) error {
 	var t totals
-	for i := range m.Sources {
-		t.add(&m.Sources[i])
+	err := m.EachSource(ctx, func(_ int, s *shard.Source) error {
+		t.add(s)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	for _, s := range m.Shards {
 		t.stored += s.Size
@@ -47,7 +51,7 @@ func Info(w io.Writer, m *shard.Manifest, format query.Format) error {
 		row.Text(string(m.Kind))
 		row.Text(string(m.Codec))
 		row.Bool(m.Terms)
-		for _, n := range []int64{container.Version, m.Generation, int64(len(m.Sources)), t.records, int64(len(m.Shards)), t.content, t.text, t.stored} {
+		for _, n := range []int64{int64(m.Format), m.Generation, int64(m.Len()), t.records, int64(len(m.Shards)), t.content, t.text, t.stored} {
 			row.Int(n)
 		}
 		return row.End()
@@ -59,8 +63,8 @@ func Info(w io.Writer, m *shard.Manifest, format query.Format) error {
 	if m.Terms {
 		terms = ", with terms"
 	}
-	_, err := fmt.Fprintf(w, "kind        %s\ncodec       %s%s\ngeneration  %d\nsources     %s\n%-11s %s\nshards      %s\ncontent     %s\nstored      %s\n",
-		cmp.Or(m.Kind, "none yet"), m.Codec, terms, m.Generation, humanize.Comma(int64(len(m.Sources))), unit, humanize.Comma(t.records),
+	_, err = fmt.Fprintf(w, "kind        %s\ncodec       %s%s\ngeneration  %d\nsources     %s\n%-11s %s\nshards      %s\ncontent     %s\nstored      %s\n",
+		cmp.Or(m.Kind, "none yet"), m.Codec, terms, m.Generation, humanize.Comma(int64(m.Len())), unit, humanize.Comma(t.records),
 		humanize.Comma(int64(len(m.Shards))), humanize.Bytes(uint64(t.content)), Ratio(t.content, t.stored))
 	return err
 }
@@ -74,18 +78,19 @@ func Ratio(content, stored int64) string {
 }
 
 // Sources writes a row for each source.
-func Sources(w io.Writer, m *shard.Manifest, format query.Format) error {
+func Sources(ctx context.Context, w io.Writer, m *shard.Root, format query.Format) error {
 	rows := table.NewWriter(w, format, "source", "records", "content_bytes", "text_bytes")
-	for i := range m.Sources {
+	err := m.EachSource(ctx, func(_ int, s *shard.Source) error {
 		var t totals
-		t.add(&m.Sources[i])
-		rows.Text(m.Sources[i].Name)
+		t.add(s)
+		rows.Text(s.Name)
 		rows.Int(t.records)
 		rows.Int(t.content)
 		rows.Int(t.text)
-		if err := rows.End(); err != nil {
-			return err
-		}
+		return rows.End()
+	})
+	if err != nil {
+		return err
 	}
 	return rows.Header()
 }

@@ -22,53 +22,129 @@ type Damage struct {
 	Touched []string
 }
 
-// Verify checks every stored byte of the corpus at dir, and that every source
-// comes back as it was packed. It reports each damaged file, and progress.
-func Verify(ctx context.Context, cores *par.Cores, dir string, m *shard.Manifest, report func(Damage) error, progress func(done, total int64)) error {
-	type placed struct {
-		source string
-		shard.Extent
-	}
-	byShard := make([][]placed, len(m.Shards))
-	for _, s := range m.Sources {
-		for _, e := range s.Extents {
-			byShard[e.Shard] = append(byShard[e.Shard], placed{s.Name, e})
-		}
-	}
-	if err := verifyFile(ctx, dir, shard.File{Name: shard.ManifestName}); err != nil {
+// Verify checks every stored byte of a corpus, and that every source comes back as
+// it was packed. It reports each damaged file, and progress. It holds one page of
+// sources at a time.
+func Verify(ctx context.Context, cores *par.Cores, root *shard.Root, report func(Damage) error, progress func(done, total int64)) error {
+	if err := verifyFile(ctx, root.Dir, shard.File{Name: shard.ManifestName}); err != nil {
 		return err
 	}
-	done, total := int64(0), int64(len(m.Shards)+len(m.Indexes))
-	return par.Map(ctx, cores, int(total), func(i int) (d Damage, _ error) {
-		if i >= len(m.Shards) {
-			return Damage{Err: verifyFile(ctx, dir, m.Indexes[i-len(m.Shards)])}, nil
+	others := slices.Concat(root.PageFiles(), root.Indexes)
+	v := &verifier{root: root, cores: cores, report: report, progress: progress, total: int64(len(root.Shards) + len(others)),
+		shards: make([]shardCheck, len(root.Shards))}
+	for _, page := range root.Pages {
+		for _, i := range page.Shards() {
+			v.shards[i].pagesLeft++
 		}
-		d.Err = verifyFile(ctx, dir, m.Shards[i].File)
-		r := restore.NewReader(ctx, cores, dir)
-		defer r.Close()
-		for _, p := range byShard[i] {
-			e, err := r.Extent(m.Shards[i], p.Extent)
-			if err == nil {
-				err = e.WriteContent(io.Discard)
-			}
-			if err == nil {
-				d.Touched = append(d.Touched, p.source)
-			} else if d.Lost = append(d.Lost, p.source); d.Err == nil {
-				d.Err = err
-			}
+	}
+	for i, s := range root.Shards {
+		if v.shards[i].pagesLeft == 0 {
+			others = append(others, s.File)
 		}
-		d.Lost, d.Touched = slices.Compact(d.Lost), slices.Compact(d.Touched)
-		return d, context.Cause(ctx)
+	}
+	sound := true
+	err := par.Map(ctx, cores, len(others), func(i int) (Damage, error) {
+		return Damage{Err: verifyFile(ctx, root.Dir, others[i])}, context.Cause(ctx)
 	}, func(d Damage) error {
-		done++
-		progress(done, total)
-		if d.Err == nil {
-			return nil
-		} else if errors.Is(d.Err, shard.ErrNewer) {
-			return d.Err
-		}
-		return report(d)
+		sound = sound && d.Err == nil
+		return v.finish(d)
 	})
+	if err != nil {
+		return err
+	}
+	for page := range root.Pages {
+		sources, err := root.Sources(ctx, page)
+		if err != nil && sound { // or else it has been reported, and the shards can still be checked
+			return err
+		}
+		if err := v.checkPage(ctx, root.Pages[page].Shards(), sources); err != nil {
+			return err
+		}
+	}
+	if !sound {
+		return nil
+	}
+	return root.EachInput(ctx, func(*shard.Input) error { return nil })
+}
+
+type verifier struct {
+	root     *shard.Root
+	cores    *par.Cores
+	report   func(Damage) error
+	progress func(done, total int64)
+	done     int64 // files
+	total    int64
+	shards   []shardCheck
+}
+
+// A shardCheck is how far a shard has been checked. It may serve several pages.
+type shardCheck struct {
+	pagesLeft int
+	damage    *Damage // nil until its bytes are checked, and again once it is finished
+}
+
+// A sourceExtent is an extent, with the name of its source.
+type sourceExtent struct {
+	shard.Extent
+	source string
+}
+
+// checkPage restores the sources of a page, which lie in these shards.
+func (v *verifier) checkPage(ctx context.Context, shards []int, sources []shard.Source) error {
+	byShard := map[int][]sourceExtent{}
+	for _, s := range sources {
+		for _, e := range s.Extents {
+			byShard[e.Shard] = append(byShard[e.Shard], sourceExtent{e, s.Name})
+		}
+	}
+	return par.Map(ctx, v.cores, len(shards), func(i int) (*shardCheck, error) {
+		check, listed := &v.shards[shards[i]], v.root.Shards[shards[i]]
+		if check.damage == nil {
+			check.damage = &Damage{Err: verifyFile(ctx, v.root.Dir, listed.File)}
+		}
+		v.restore(ctx, listed, byShard[shards[i]], check.damage)
+		return check, context.Cause(ctx)
+	}, func(check *shardCheck) error {
+		check.pagesLeft--
+		if check.pagesLeft > 0 {
+			return nil
+		}
+		d := *check.damage
+		check.damage = nil
+		return v.finish(d)
+	})
+}
+
+// restore tries extents of a shard, and notes their sources in d.
+func (v *verifier) restore(ctx context.Context, listed shard.Shard, extents []sourceExtent, d *Damage) {
+	r := restore.NewReader(ctx, v.cores, v.root.Dir)
+	defer r.Close()
+	for _, e := range extents {
+		stored, err := r.Extent(listed, e.Extent)
+		if err == nil {
+			err = stored.WriteContent(io.Discard)
+		}
+		if err == nil {
+			d.Touched = append(d.Touched, e.source)
+			continue
+		}
+		d.Lost = append(d.Lost, e.source)
+		if d.Err == nil {
+			d.Err = err
+		}
+	}
+}
+
+// finish counts a file, and reports it if it is damaged.
+func (v *verifier) finish(d Damage) error {
+	v.done++
+	v.progress(v.done, v.total)
+	if d.Err == nil || errors.Is(d.Err, shard.ErrNewer) {
+		return d.Err
+	}
+	d.Lost = slices.Compact(d.Lost)
+	d.Touched = slices.Compact(d.Touched)
+	return v.report(d)
 }
 
 func verifyFile(ctx context.Context, dir string, listed shard.File) error {
