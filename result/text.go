@@ -4,6 +4,7 @@ package result
 type Line struct {
 	Source  string
 	Number  int64
+	Offset  int64   // of its first byte, in the source
 	Text    string  // without its line feed
 	Context bool    // it is not selected, but near a line that is
 	Matches []Match // the patterns that it holds

@@ -7,7 +7,10 @@ type Window struct {
 	Key     string // the value of the query's By
 	Start   int64  // in symbols or, for events, in lines from 0
 	End     int64
-	Seconds float64 // from its first line to its last, if the query has Within
+	Length  int64   // in symbols or lines
+	Seconds float64 // between its first line and its last, if the query has Within
+	// EndSource is the source in which End counts, if the query has Join.
+	EndSource string
 }
 
 // WindowCounts count the windows of all the data or, with the query's PerRecord,

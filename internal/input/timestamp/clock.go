@@ -45,6 +45,17 @@ type hand struct {
 // NewClock returns a clock for the zone of f.
 func (f *Format) NewClock(latest time.Duration) Clock { return Clock{Latest: latest, zone: &f.zone} }
 
+// Reset makes the clock forget all stamps.
+func (c *Clock) Reset() { *c = Clock{Latest: c.Latest, zone: c.zone} }
+
+// DateOf returns the date of a stamp that needs no clock.
+func (f *Format) DateOf(s Stamp) (date time.Duration, ok bool) {
+	if s.Kind != Dated || f.zone.mayRepeat(s) {
+		return 0, false
+	}
+	return f.zone.utc(s, s.Local, NoSince), true
+}
+
 // FixesDate reports whether a clock that takes s needs no earlier stamp, to date
 // s and those after it.
 func (f *Format) FixesDate(s Stamp) bool {

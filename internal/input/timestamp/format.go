@@ -38,7 +38,7 @@ func New(o Options) (*Format, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := Compile(o.Layout)
+	f, err := compile(o.Layout)
 	if err != nil {
 		return nil, err
 	}
@@ -47,8 +47,7 @@ func New(o Options) (*Format, error) {
 	return f, nil
 }
 
-// Compile is New, for a layout alone.
-func Compile(layout string) (*Format, error) {
+func compile(layout string) (*Format, error) {
 	spec := layout
 	switch {
 	case layout == "":

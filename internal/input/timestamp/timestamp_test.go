@@ -123,7 +123,7 @@ var lines = []struct{ format, line, want string }{
 
 func TestFind(t *testing.T) {
 	for _, c := range lines {
-		f, err := Compile(c.format)
+		f, err := compile(c.format)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -152,7 +152,7 @@ func TestNamedField(t *testing.T) {
 func TestAgainstPackageTime(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, layout := range []string{time.RFC3339Nano, time.RFC1123Z, time.RubyDate, "02/Jan/2006:15:04:05 -0700"} {
-		given, err := Compile(layout)
+		given, err := compile(layout)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -176,7 +176,7 @@ func TestAgainstPackageTime(t *testing.T) {
 
 func TestBadFormats(t *testing.T) {
 	for layout, want := range map[string]string{"%Q": `"%Q"`, "%T%": `"%"`, "yyyy-MM-dd": "no time", "%d %T": "part of a date"} {
-		if _, err := Compile(layout); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := compile(layout); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", layout, err, want)
 		}
 	}
@@ -203,7 +203,7 @@ func TestClock(t *testing.T) {
 		{"", []string{"2019-01-31 23:58:03 created", "7.037: [GC", "16.137: [GC"}, 9100 * time.Millisecond},
 		{"%T", []string{"23:59:59", "00:00:01", "23:59:58", "00:00:02"}, 3 * time.Second},
 	} {
-		f, err := Compile(c.format)
+		f, err := compile(c.format)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -224,7 +224,7 @@ func FuzzFind(f *testing.F) {
 		f.Add(c.format, c.line)
 	}
 	f.Fuzz(func(t *testing.T, layout, line string) {
-		format, err := Compile(layout)
+		format, err := compile(layout)
 		if err != nil {
 			return
 		}

@@ -103,3 +103,26 @@ func (z *zone) utc(s Stamp, local, previous time.Duration) time.Duration {
 	}
 	return first
 }
+
+// In returns a time in the zone of f.
+func (f *Format) In(t time.Duration) time.Time {
+	if f.zone.location == nil {
+		return Time(t)
+	}
+	return Time(t).In(f.zone.location)
+}
+
+// Floor returns the start of the interval in which t lies. Intervals count from the
+// start of 1970 on the zone's clocks, so that days begin at its midnight.
+func (f *Format) Floor(t, interval time.Duration) time.Duration {
+	local := t + f.zone.offsetAt(t)
+	past := local % interval
+	if past < 0 {
+		past += interval
+	}
+	if interval <= time.Hour { // an hour that comes twice is two intervals
+		return t - past
+	}
+	start, _ := f.zone.readings(local - past)
+	return start
+}

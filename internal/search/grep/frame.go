@@ -10,16 +10,23 @@ import (
 	"github.com/lzscan/lzscan/internal/search/linescan"
 )
 
-// A frame starts with the number of its selected lines, cuts aside, in four
-// bytes. Items follow that cover the chunk in order, each behind its kind:
+// A frame starts with the number of lines that it surely selects, cuts aside, in
+// four bytes. Items follow, each behind its kind. These cover the chunk, in order:
 //
-//	cut                 as package lines writes it
+//	cut                 as package linescan writes it
 //	gap                 bytes, lines
-//	context, selected   bytes, lines, the text, and a note a line if search.noted
+//	context, selected   bytes, lines, the text, and a note a line if compiled.noted
 //
-// Lines are counted only where search.numbered; an output without text has only
-// cuts and gaps. A note lists a line's matches, or for JSON its patterns, as
-// their number and then two numbers for each.
+// These stand between them:
+//
+//	tally    selected lines whose text is not shown, and for a summary a note
+//	when     the time of the selected lines that follow; at first, the timeline's
+//	times    a record for the timeline
+//	binary   nothing
+//
+// Lines are counted only where compiled.numbered; an output without text has no
+// context or selected items. A note lists a line's matches, or else its patterns,
+// as their number and then two numbers for each.
 type item uint8
 
 const (
@@ -27,6 +34,10 @@ const (
 	itemGap
 	itemContext
 	itemSelected
+	itemTally
+	itemWhen
+	itemTimes
+	itemBinary
 )
 
 const headerLen = 4
@@ -73,14 +84,14 @@ func (q *compiled) readStretch(r *wire.Reader, kind item) stretch {
 // A note says where or how a line matches.
 type note struct {
 	spans []textmatch.Span
-	found []textmatch.Found // instead, for JSON
+	found []textmatch.Found // instead, for JSON and summaries
 }
 
 func (n *note) clear() { n.spans, n.found = n.spans[:0], n.found[:0] }
 
 // take searches a line.
 func (n *note) take(o output, s *textmatch.Scanner, line []byte) {
-	if o == outRows {
+	if o.listsPatterns() {
 		n.found = s.Patterns(n.found[:0], line)
 	} else {
 		n.spans = s.Spans(n.spans[:0], line)
@@ -105,7 +116,7 @@ func (n *note) read(r *wire.Reader, q *compiled, size int) {
 	n.clear()
 	end := 0
 	for range r.Count() {
-		if q.output == outRows {
+		if q.output.listsPatterns() {
 			n.found = append(n.found, textmatch.Found{Pattern: r.Int(len(q.Patterns) - 1), Distance: r.Int(q.K)})
 			continue
 		}

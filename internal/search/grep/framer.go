@@ -7,6 +7,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/internal/search/timeline"
 )
 
 var lineFeed = []byte{'\n'}
@@ -26,6 +27,10 @@ type framer struct {
 	gapLines int
 	note     note
 	notes    []byte
+
+	stamps timeline.Reader
+	when   when   // the last that the frame has
+	record []byte // of stamps, yet to be added
 }
 
 // A slice is the whole lines from lo up to hi of a part.
@@ -36,19 +41,23 @@ type slice struct {
 }
 
 // frame makes the frame of c. It selects no more lines once it has limit of them.
-func (q *compiled) frame(c *linescan.Chunk, limit int64) ([]byte, error) {
+// inMemory says that the chunk's text needs no decoding.
+func (q *compiled) frame(c *linescan.Chunk, limit int64, inMemory bool) (frame []byte, err error) {
 	f := &framer{compiled: q, chunk: c, data: make([]byte, headerLen, 256), atEdge: true}
+	f.stamps.Begin(q.times, c, inMemory, byte(itemTimes))
+	if err := f.markBinary(); err != nil {
+		return nil, err
+	}
 	for i := range c.Passages {
-		var err error
 		switch p := &c.Passages[i]; {
 		case p.Cut:
 			err = f.addCut(p)
-		case f.selected >= limit:
+		case q.times != nil && !f.stamps.Enter(p), f.selected >= limit:
 			f.idle = append(f.idle, slice{p, 0, p.Len})
-		case q.output.showsText():
-			err = f.addLines(p)
+		case q.times != nil:
+			err = f.addTimed(p)
 		default:
-			err = f.addCount(p)
+			err = f.addPassage(p)
 		}
 		if err != nil {
 			return nil, err
@@ -59,7 +68,7 @@ func (q *compiled) frame(c *linescan.Chunk, limit int64) ([]byte, error) {
 	}
 	f.closeGap()
 	binary.LittleEndian.PutUint32(f.data, uint32(f.selected))
-	return f.data, nil
+	return f.stamps.End(f.data)
 }
 
 func (f *framer) addCut(p *linescan.Passage) (err error) {
@@ -67,18 +76,39 @@ func (f *framer) addCut(p *linescan.Passage) (err error) {
 		return err
 	}
 	f.closeGap()
-	f.data, err = p.AppendCut(wire.AppendInt(f.data, itemCut), f.output.showsText())
+	if f.data, err = f.stamps.Cut(f.data, p); err != nil {
+		return err
+	}
+	f.data, err = p.AppendCut(wire.AppendInt(f.data, itemCut), f.keepsLines())
 	return err
 }
 
-func (f *framer) addCount(p *linescan.Passage) error {
+// addPassage adds whole lines whose times make no difference.
+func (f *framer) addPassage(p *linescan.Passage) error {
+	if f.output.showsText() {
+		return f.addLines(p)
+	}
 	n, err := p.Count()
 	if f.Invert {
 		n = p.Lines() - n
 	}
-	f.selected += int64(n)
-	f.gapSize += p.Len
+	f.addTally(n, p.Len)
 	return err
+}
+
+// addTally adds size bytes with n selected lines, whose text is not shown.
+func (f *framer) addTally(n, size int) {
+	f.gapSize += size
+	if n == 0 {
+		return
+	}
+	if f.sure() {
+		f.selected += int64(n)
+	}
+	f.data = wire.AppendInt(wire.AppendInt(f.data, itemTally), n)
+	if f.output == outSummary {
+		f.data = f.note.append(f.data)
+	}
 }
 
 func (f *framer) addLines(p *linescan.Passage) error {
@@ -145,7 +175,7 @@ func (f *framer) addText(kind item, s slice) error {
 		return err
 	}
 	n := bytes.Count(text, lineFeed)
-	if kind == itemSelected {
+	if kind == itemSelected && f.sure() {
 		f.selected += int64(n)
 	}
 	f.closeGap()

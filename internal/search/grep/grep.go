@@ -11,10 +11,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/internal/search/timeline"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -27,6 +30,9 @@ const (
 	outRows           // JSON lines
 	outCount
 	outNames
+	outOtherNames // -L
+	outHistogram
+	outSummary // of indicators
 	outNothing
 )
 
@@ -39,6 +45,7 @@ const unlimited = math.MaxInt64
 type compiled struct {
 	query.Search
 	finder *linescan.Finder
+	times  *timeline.Rules // nil if times do not matter
 	output output
 	// limit is how many lines of a source are selected at most.
 	limit   int64
@@ -54,6 +61,9 @@ func Compile(s query.Search, settings search.Settings) (search.Query, error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
+	if s.Perl {
+		s = fromPerl(s)
+	}
 	q := &compiled{Search: s, output: outputOf(s), limit: unlimited, several: settings.Several,
 		named: s.Format == query.JSONL || !s.NoFilename && (s.WithFilename || settings.Several)}
 	if s.MaxCount != nil && *s.MaxCount >= 0 { // as in grep, a negative count is no limit
@@ -62,17 +72,37 @@ func Compile(s query.Search, settings search.Settings) (search.Query, error) {
 	if q.output.showsText() {
 		q.before, q.after = contextLines(s.Before, s.Context), contextLines(s.After, s.Context)
 		q.grouped = s.Before != nil || s.After != nil || s.Context != nil
-	} else if q.output != outCount {
+	} else if q.output == outNames || q.output == outOtherNames || q.output == outNothing {
 		q.limit = min(q.limit, 1)
 	}
 	err := q.check()
-	if err == nil {
-		q.finder, err = linescan.New(s)
-	}
 	if err != nil {
 		return nil, err
 	}
+	if q.finder, err = linescan.New(q.Search); err != nil {
+		return nil, err
+	}
+	if q.usesTimes() {
+		if q.times, err = compileTimes(s); err != nil {
+			return nil, err
+		}
+	}
 	return q, nil
+}
+
+// fromPerl turns a search with -P into one with -E, where \< and \> mean more.
+func fromPerl(s query.Search) query.Search {
+	plain := strings.NewReplacer(`\\`, `\\`, `\<`, `<`, `\>`, `>`)
+	s.Regexp = true
+	s.Patterns = slices.Clone(s.Patterns)
+	for i, p := range s.Patterns {
+		s.Patterns[i] = query.Pattern{Name: p.Label(), Text: plain.Replace(p.Text)}
+	}
+	return s
+}
+
+func (q *compiled) usesTimes() bool {
+	return q.Since != "" || q.Until != "" || q.output == outHistogram || q.output == outSummary
 }
 
 func outputOf(s query.Search) output {
@@ -81,6 +111,12 @@ func outputOf(s query.Search) output {
 		return outNothing
 	case s.FilesWithMatches:
 		return outNames
+	case s.FilesWithoutMatch:
+		return outOtherNames
+	case s.Histogram > 0:
+		return outHistogram
+	case s.Summary:
+		return outSummary
 	case s.Count:
 		return outCount
 	case s.Format == query.JSONL:
@@ -111,8 +147,22 @@ func (q *compiled) check() error {
 		return errors.New("--strand" + seqOnly)
 	case q.AllEnds:
 		return errors.New("--all-ends" + seqOnly)
-	case q.Summary:
-		return errors.New("--summary" + seqOnly)
+	case q.Summary && !q.Indicators:
+		return errors.New("--summary on text is for --indicators (--kind seq reads a file as FASTA or FASTQ)")
+	case q.PerSource:
+		return errors.New("--per-source" + seqOnly)
+	case q.FullHeader:
+		return errors.New("--full-header" + seqOnly)
+	case q.Circular:
+		return errors.New("--circular" + seqOnly)
+	case q.FilesWithMatches && q.FilesWithoutMatch:
+		return errors.New("-l and -L are two different lists: ask for one")
+	case q.Histogram > 0 && q.Summary, (q.Histogram > 0 || q.Summary) && (q.Count || q.FilesWithMatches || q.FilesWithoutMatch || q.OnlyMatching):
+		return errors.New("--histogram and --summary are tables of their own: they do not go with each other, -c, -l, -L or -o")
+	case q.Summary && q.Invert:
+		return errors.New("--summary counts the lines that hold each indicator: it does not go with -v")
+	case q.TimeFormat+q.TimeField+q.TimeZone != "" && q.Since+q.Until == "" && q.Histogram == 0 && !q.Summary && !q.Indicators:
+		return errors.New("--time-format, --time-field or --time-zone needs --since, --until or --histogram")
 	case q.Missing:
 		return errors.New("--missing" + seqOnly)
 	case q.output == outRows && (q.OnlyMatching || q.before > 0 || q.after > 0):
@@ -120,6 +170,12 @@ func (q *compiled) check() error {
 	}
 	return nil
 }
+
+// keepsLines reports whether the merger reads the lines that it joins from cuts.
+func (q *compiled) keepsLines() bool { return q.output.showsText() || q.times != nil }
+
+// listsPatterns reports whether a note has a line's patterns, and not its matches.
+func (o output) listsPatterns() bool { return o == outRows || o == outSummary }
 
 // numbered reports whether the merger has to know the number of each line.
 func (q *compiled) numbered() bool {
@@ -143,9 +199,9 @@ func (q *compiled) Scan(ctx context.Context, env *search.Env, seg *search.Segmen
 	current, selected := -1, int64(0)
 	frame := func(c *linescan.Chunk) ([]byte, error) {
 		if sated.Load() == int64(c.Extent) {
-			return q.frame(c, 0)
+			return q.frame(c, 0, seg.Plain != nil)
 		}
-		return q.frame(c, q.limit)
+		return q.frame(c, q.limit, seg.Plain != nil)
 	}
 	err := q.finder.Walk(ctx, env, seg, frame, func(extent int, data []byte) error {
 		if extent != current {

@@ -3,44 +3,71 @@ package grep
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
+	"math"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/internal/search/timeline"
 	"github.com/lzscan/lzscan/result"
 )
 
 // A merger decides which lines are put out, and in what role.
 type merger struct {
 	*compiled
+	env     *search.Env
 	out     search.Sink
 	lineOut lineSink
 	joiner  *linescan.Joiner
-	totals  totals
+	totals  *totals
+	behind  backlog
+	note    note               // for a summary
+	scanner *textmatch.Scanner // for a summary
+	sourceState
+}
 
+// sourceState is what a merger knows of the source that it is in.
+type sourceState struct {
 	source search.Source
 	open   bool  // between Begin and the end of what matters of the source
 	old    bool  // the latest frame is
 	number int64 // of the next line
 	count  int64 // selected lines
 	owed   int64 // lines of context still due after the last selected one
-	behind backlog
+
+	timeline *timeline.Timeline // nil if times do not matter
+	frameOff int64              // where the latest frame starts
+	when     when               // the last that it has
+
+	sniffed bool // its start has been fetched, for -I
+	binary  bool
 }
 
 // NewMerger implements [search.Query].
 func (q *compiled) NewMerger(_ context.Context, out search.Sink, env *search.Env) search.Merger {
-	return &merger{compiled: q, out: out, lineOut: q.lineSinkFor(out), joiner: q.finder.NewJoiner(env.Stats, q.output.showsText())}
+	m := &merger{compiled: q, env: env, out: out, lineOut: q.lineSinkFor(out), totals: q.newTotals(),
+		joiner: q.finder.NewJoiner(env.Stats, q.keepsLines())}
+	if q.output == outSummary {
+		m.scanner = q.finder.Matcher().NewScanner()
+	}
+	return m
 }
 
 func (m *merger) Begin(source search.Source) error {
-	if m.limit == 0 {
+	if m.limit == 0 && m.output != outOtherNames {
 		return search.ErrDone
 	}
-	m.source, m.open, m.old = source, true, source.Old
-	m.number = 1
-	m.count = 0
-	m.owed = 0
+	if source.Name == input.StdinPath && m.Label != "" {
+		source.Name = m.Label
+	}
+	m.sourceState = sourceState{source: source, open: true, old: source.Old, number: 1}
+	if m.times != nil {
+		m.timeline = m.times.NewTimeline(source)
+	}
 	m.joiner.Begin(source)
 	m.lineOut.begin(source.Name)
 	return nil
@@ -51,10 +78,10 @@ func (m *merger) Frame(frame search.Frame) error {
 		return nil
 	}
 	m.old = frame.Old
+	m.frameOff = m.joiner.Off()
+	m.when = when{}
 	r := wire.NewReader(frame.Data)
-	if header := r.Next(headerLen); header != nil && !m.old && !m.output.showsText() {
-		m.count = min(m.count+selectedIn(header), m.limit)
-	}
+	r.Next(headerLen)
 	var err error
 	for err == nil && r.Err() == nil && r.Len() > 0 && !m.sated() {
 		err = m.item(r)
@@ -71,36 +98,88 @@ func (m *merger) Frame(frame search.Frame) error {
 }
 
 // sated reports whether the rest of the source cannot change the answer.
-func (m *merger) sated() bool { return m.count == m.limit && m.owed == 0 }
+func (m *merger) sated() bool { return m.count == m.limit && m.owed == 0 || m.binary }
 
+// item merges the next item of a frame. It leaves faults in r.
 func (m *merger) item(r *wire.Reader) error {
-	kind := item(r.Int(int(itemSelected)))
-	if kind == itemCut {
+	switch kind := item(r.Int(int(itemBinary))); {
+	case kind == itemCut:
 		line, err := m.joiner.Add(r)
 		if line == nil {
 			return err
 		}
 		return m.addJoined(line)
-	}
-	s := m.readStretch(r, kind)
-	if r.Err() != nil {
-		return nil
-	}
-	s.off = m.joiner.Off()
-	m.joiner.Skip(s.size)
-	return m.add(s, kind == itemSelected)
-}
-
-func (m *merger) addJoined(line *linescan.Line) error {
-	selected := line.Matched != m.Invert
-	if m.output.showsText() {
-		return m.add(stretch{lines: 1, joined: line}, selected)
-	}
-	line.Close()
-	if selected && !m.old {
-		m.count++
+	case kind <= itemSelected:
+		return m.addStretch(r, kind)
+	case kind == itemTally && !m.output.showsText():
+		n := r.Int64(math.MaxInt32)
+		if m.output == outSummary {
+			m.note.read(r, m.compiled, 0)
+		}
+		return m.tally(n, m.when)
+	case kind == itemWhen:
+		m.when = readWhen(r)
+	case kind == itemTimes && m.times != nil:
+		return m.timeline.Read(r, m.frameOff)
+	case kind == itemBinary:
+		m.binary = true
+	default:
+		r.Fail("an item of another search")
 	}
 	return nil
+}
+
+func (m *merger) addStretch(r *wire.Reader, kind item) (err error) {
+	s := m.readStretch(r, kind)
+	s.off = m.joiner.Off()
+	m.joiner.Skip(s.size)
+	if r.Err() != nil || !m.output.showsText() {
+		return nil
+	}
+	selected := kind == itemSelected
+	if selected {
+		if _, selected, err = m.dateOf(m.when); err != nil {
+			return err
+		}
+	}
+	return m.add(s, selected && !m.skips())
+}
+
+func (m *merger) addJoined(line *linescan.Line) (err error) {
+	selected := line.Matched != m.Invert
+	if m.times != nil {
+		err = m.timeline.Joined(line, m.joiner.Off(), selected)
+	}
+	if err == nil && m.output.showsText() {
+		if selected {
+			_, selected, err = m.dateOf(when{})
+		}
+		return errors.Join(err, m.add(stretch{off: line.Off, lines: 1, joined: line}, selected && !m.skips()))
+	}
+	defer line.Close()
+	if err != nil || !selected {
+		return err
+	}
+	if m.output == outSummary {
+		text, err := line.Text()
+		if err != nil {
+			return err
+		}
+		m.note.take(m.output, m.scanner, text[line.Mark(text):])
+	}
+	return m.tally(1, when{})
+}
+
+// tally takes n candidates of one time, whose text is not shown. For a summary,
+// m.note is on them.
+func (m *merger) tally(n int64, at when) error {
+	at, selected, err := m.dateOf(at)
+	n = min(n, m.limit-m.count)
+	if selected && n > 0 && !m.old && !m.skips() {
+		m.count += n
+		m.totals.note(n, at, m.note.found)
+	}
+	return err
 }
 
 // add takes the next lines of the source.
@@ -143,7 +222,7 @@ func (m *merger) printBehind() error {
 				return err
 			}
 			size, n := outerLines(s.text, s.lines-extra, lastLines)
-			s = stretch{number: s.number + extra, lines: n, text: s.text[len(s.text)-size:]}
+			s = stretch{off: s.off + int64(len(s.text)-size), number: s.number + extra, lines: n, text: s.text[len(s.text)-size:]}
 			extra = 0
 		}
 		if err := m.print(&s, s.lines, false); err != nil {
@@ -203,19 +282,35 @@ func (m *merger) finish() error {
 	m.totals.Selected += m.count
 	m.joiner.Close()
 	m.behind.clear()
-	if m.output == outNames && m.count > 0 || m.output == outCount && (!m.source.Old || !m.named) {
+	if err := m.reportFlaws(); err != nil {
+		return err
+	}
+	if m.reportsCount() {
 		if err := m.out.Put(&result.SourceCount{Source: m.source.Name, Count: m.count}); err != nil {
 			return err
 		}
 	}
-	if m.sated() && (m.output == outNothing || !m.several) {
+	if m.sated() && (m.output == outNothing && m.count > 0 || !m.several) {
 		return search.ErrDone
 	}
 	return nil
 }
 
+// reportsCount reports whether the source that has ended gets a row.
+func (m *merger) reportsCount() bool {
+	switch m.output {
+	case outNames:
+		return m.count > 0
+	case outOtherNames:
+		return m.count == 0 && !m.source.Old
+	case outCount:
+		return !m.source.Old || !m.named
+	}
+	return false
+}
+
 func (m *merger) Close() (search.Totals, error) {
 	m.joiner.Close()
 	m.behind.clear()
-	return &m.totals, nil
+	return m.totals, nil
 }

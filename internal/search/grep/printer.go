@@ -47,6 +47,7 @@ type printer struct {
 	heads   [2]head // for context, and for a selected line
 	head    *head   // of the line in hand
 	number  int64   // of the line in hand; 0 at the start of a source
+	off     int64   // in the source, of what is printed next
 	printed bool
 }
 
@@ -58,6 +59,12 @@ type head struct {
 
 // NewPrinter implements [search.Query].
 func (q *compiled) NewPrinter(out io.Writer) search.Printer {
+	switch q.output {
+	case outHistogram:
+		return q.newHistogramTable(out)
+	case outSummary:
+		return q.newSummaryTable(out)
+	}
 	return &printer{compiled: q, out: out, scanner: q.finder.Matcher().NewScanner()}
 }
 
@@ -70,6 +77,8 @@ func (p *printer) begin(source string) {
 		h.name = h.name[:0]
 		if p.Format == query.JSONL {
 			h.name = table.AppendJSON(append(h.name, `{"source":`...), source)
+		} else if p.named && p.Null {
+			h.name = append(paint(p, h.name, nameColor, source), 0)
 		} else if p.named {
 			h.name = append(paint(p, h.name, nameColor, source), h.separator...)
 		}
@@ -117,7 +126,7 @@ func (p *printer) Separator() string {
 // Put prints a row about the current source. Lines come through [lineSink] instead.
 func (p *printer) Put(row result.Row) error {
 	count := row.(*result.SourceCount).Count
-	if p.output == outNames {
+	if p.output != outCount {
 		p.name()
 	} else {
 		p.count(count)
@@ -126,9 +135,12 @@ func (p *printer) Put(row result.Row) error {
 }
 
 func (p *printer) name() {
-	if p.Format == query.JSONL {
+	switch {
+	case p.Format == query.JSONL:
 		p.buf = append(append(p.buf, p.heads[1].name...), "}\n"...)
-	} else {
+	case p.Null:
+		p.buf = append(paint(p, p.buf, nameColor, p.source), 0)
+	default:
 		p.buf = append(paint(p, p.buf, nameColor, p.source), '\n')
 	}
 }
@@ -142,13 +154,14 @@ func (p *printer) count(n int64) {
 	}
 }
 
-// lines prints the first n lines of s, and takes them off its text and notes.
+// lines implements [lineSink].
 func (p *printer) lines(s *stretch, n int64, selected bool) error {
 	if p.grouped && p.output != outRows && p.printed && (p.number == 0 || s.number != p.number+1) {
 		p.buf = append(paint(p, p.buf, separatorColor, "--"), '\n')
 	}
 	p.head = &p.heads[0]
 	p.number = s.number
+	p.off = s.off
 	p.printed = true
 	if selected {
 		p.head = &p.heads[1]
@@ -157,7 +170,7 @@ func (p *printer) lines(s *stretch, n int64, selected bool) error {
 	if s.joined != nil {
 		return p.joined(s.joined, noted && s.joined.Matched)
 	}
-	if n == s.lines && p.output == outLines && !noted && !p.named && !p.LineNumber {
+	if n == s.lines && p.output == outLines && !noted && !p.named && !p.LineNumber && !p.ByteOffset {
 		p.number += n - 1
 		p.put(s.text)
 		return p.err
@@ -174,6 +187,8 @@ func (p *printer) lines(s *stretch, n int64, selected bool) error {
 			p.note.take(p.output, p.scanner, line)
 		}
 		p.number = p.number + 1
+		p.off = s.off
+		s.off += int64(len(line)) + 1
 		s.text = rest
 		p.line(line)
 	}
@@ -209,7 +224,7 @@ func (p *printer) line(text []byte) {
 // joined prints a line that may be of any length.
 func (p *printer) joined(line *linescan.Line, noted bool) error {
 	p.note.clear()
-	if line.Len > longLine && (!p.Regexp || !noted) {
+	if line.Len > longLine && (!p.Regexp && !p.Indicators || !noted) {
 		return p.long(line, noted)
 	}
 	text, err := line.Text()
@@ -252,12 +267,20 @@ func (p *printer) piece(text []byte, match bool) {
 	default:
 		p.put(text)
 	}
+	p.off += int64(len(text))
 }
 
 func (p *printer) putHead() {
 	p.buf = append(p.buf, p.head.name...)
 	if p.LineNumber {
-		var digits [20]byte
-		p.buf = append(paint(p, p.buf, numberColor, strconv.AppendInt(digits[:0], p.number, 10)), p.head.separator...)
+		p.putNumber(p.number)
 	}
+	if p.ByteOffset {
+		p.putNumber(p.off)
+	}
+}
+
+func (p *printer) putNumber(n int64) {
+	var digits [20]byte
+	p.buf = append(paint(p, p.buf, numberColor, strconv.AppendInt(digits[:0], n, 10)), p.head.separator...)
 }

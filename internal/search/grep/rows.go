@@ -17,7 +17,11 @@ func (p *printer) rows(putText func() error) error {
 	}
 	for i := range n {
 		p.buf = append(append(p.buf, p.head.name...), `,"line":`...)
-		p.buf = append(strconv.AppendInt(p.buf, p.number, 10), `,"pattern":`...)
+		p.buf = strconv.AppendInt(p.buf, p.number, 10)
+		if p.ByteOffset {
+			p.buf = strconv.AppendInt(append(p.buf, `,"offset":`...), p.off, 10)
+		}
+		p.buf = append(p.buf, `,"pattern":`...)
 		if p.Invert {
 			p.buf = append(p.buf, `null,"distance":null`...)
 		} else {

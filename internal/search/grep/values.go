@@ -13,7 +13,7 @@ import (
 // lines one by one, from a lineSplitter.
 type lineSink interface {
 	begin(source string)
-	// lines takes the first n lines of s off its text and notes.
+	// lines takes the first n lines of s off its text and notes, and moves its off past them.
 	lines(s *stretch, n int64, selected bool) error
 }
 
@@ -42,21 +42,22 @@ func (l *lineSplitter) lines(s *stretch, n int64, selected bool) error {
 		if err != nil {
 			return err
 		}
-		return l.put(s.number, text, s.joined.Mark(text), selected)
+		return l.put(s.number, s.off, text, s.joined.Mark(text), selected)
 	}
 	for i := range n {
 		text, rest, _ := bytes.Cut(s.text, lineFeed)
-		s.text = rest
-		if err := l.put(s.number+i, text, 0, selected); err != nil {
+		if err := l.put(s.number+i, s.off, text, 0, selected); err != nil {
 			return err
 		}
+		s.off += int64(len(text)) + 1
+		s.text = rest
 	}
 	return nil
 }
 
 // put puts out a line that begins with a byte-order mark of markLen bytes.
-func (l *lineSplitter) put(number int64, text []byte, markLen int, selected bool) error {
-	line := &result.Line{Source: l.source, Number: number, Text: string(text), Context: !selected}
+func (l *lineSplitter) put(number, off int64, text []byte, markLen int, selected bool) error {
+	line := &result.Line{Source: l.source, Number: number, Offset: off, Text: string(text), Context: !selected}
 	l.note.found = l.scanner.Patterns(l.note.found[:0], text[markLen:])
 	for _, f := range l.note.found {
 		line.Matches = append(line.Matches, result.Match{Pattern: f.Pattern, Label: l.Patterns[f.Pattern].Label(), Distance: f.Distance})
@@ -67,15 +68,3 @@ func (l *lineSplitter) put(number int64, text []byte, markLen int, selected bool
 	}
 	return l.out.Put(line)
 }
-
-// totals are the [search.Totals] of a search of text.
-type totals struct {
-	Selected int64 // lines
-}
-
-// NewTotals implements [search.Query].
-func (q *compiled) NewTotals() search.Totals { return new(totals) }
-
-func (t *totals) Add(other search.Totals) { t.Selected += other.(*totals).Selected }
-
-func (t *totals) Conclude(search.Sink) (found bool, err error) { return t.Selected > 0, nil }

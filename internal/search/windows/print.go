@@ -48,6 +48,9 @@ func (l *layout) windowColumns() []string {
 	if l.Within != nil {
 		columns = append(columns, "seconds")
 	}
+	if l.Join {
+		columns = append(columns, "end_source")
+	}
 	return columns
 }
 
@@ -64,9 +67,12 @@ func (l *layout) window(t *table.Writer, w *result.Window) {
 	}
 	t.Int(w.Start + 1)
 	t.Int(w.End)
-	t.Int(w.End - w.Start)
+	t.Int(w.Length)
 	if l.Within != nil {
 		t.Float(w.Seconds)
+	}
+	if l.Join {
+		t.Text(w.EndSource)
 	}
 }
 

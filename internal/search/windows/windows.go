@@ -3,8 +3,6 @@
 package windows
 
 import (
-	"fmt"
-
 	"github.com/lzscan/lzscan/internal/match/subseq"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
@@ -46,6 +44,9 @@ func (o *Output) Window(w result.Window) error {
 	if !o.query.List {
 		return nil
 	}
+	if w.EndSource == "" {
+		w.Length = w.End - w.Start
+	}
 	o.window = w // so that no row is allocated
 	return o.sink.Put(&o.window)
 }
@@ -58,26 +59,14 @@ func countsRow(at Place, c subseq.Counts) *result.WindowCounts {
 type Totals struct {
 	query  query.Windows
 	Counts subseq.Counts
-	// Timeless names a source that has windows and no timestamps, if any does.
-	Timeless string
 }
 
 // NewTotals returns the totals of no source.
 func NewTotals(q query.Windows) *Totals { return &Totals{query: q} }
 
-// NoteTimeless records a source that has windows and no timestamps. The least
-// name is kept, since that does not depend on the order in which totals are added.
-func (t *Totals) NoteTimeless(source string) {
-	if source != "" && (t.Timeless == "" || source < t.Timeless) {
-		t.Timeless = source
-	}
-}
-
 // Add implements [search.Totals].
 func (t *Totals) Add(other search.Totals) {
-	u := other.(*Totals)
-	t.Counts = t.Counts.Plus(u.Counts)
-	t.NoteTimeless(u.Timeless)
+	t.Counts = t.Counts.Plus(other.(*Totals).Counts)
 }
 
 // Conclude implements [search.Totals]. What is found is a window within the
@@ -85,13 +74,6 @@ func (t *Totals) Add(other search.Totals) {
 func (t *Totals) Conclude(out search.Sink) (found bool, err error) {
 	if !t.query.List && !t.query.PerRecord {
 		err = out.Put(countsRow(Place{}, t.Counts))
-	}
-	switch {
-	case err != nil || t.Timeless == "":
-	case t.query.TimeFormat != "":
-		err = fmt.Errorf("%s holds the events, but no timestamp like %q", t.Timeless, t.query.TimeFormat)
-	default:
-		err = fmt.Errorf("%s holds the events, but no timestamp that --within recognises: describe them with --time-format", t.Timeless)
 	}
 	return t.Counts.Bounded > 0, err
 }

@@ -16,8 +16,10 @@ func (m *merger) joined(line *linescan.Line, err error) error {
 		return err
 	}
 	defer line.Close()
-	if err := m.timeJoined(line); err != nil {
-		return err
+	if m.times != nil {
+		if err := m.timeline.Joined(line, m.joiner.Off(), line.Matched); err != nil {
+			return err
+		}
 	}
 	var holds eventSet
 	var key []byte
@@ -45,21 +47,6 @@ func (m *merger) joined(line *linescan.Line, err error) error {
 		return nil
 	}
 	return m.match(holds, key)
-}
-
-func (m *merger) timeJoined(line *linescan.Line) error {
-	if m.times == nil {
-		return nil
-	}
-	if !line.Matched && m.source.Fetch != nil {
-		m.timeline.postpone(line.Off, m.joiner.Off())
-		return nil
-	}
-	var head bytes.Buffer
-	if err := line.Copy(&head, 0, min(line.Len, 2*stampLen)); err != nil {
-		return err
-	}
-	return m.timeline.advance(m.stamp(head.Bytes()[line.Mark(head.Bytes()):]))
 }
 
 // holdsInStrides is holds for a line too long for memory, in which no match has

@@ -22,6 +22,7 @@ import (
 	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/internal/search/timeline"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -47,8 +48,8 @@ type Query struct {
 	apart   []*textmatch.Matcher
 	framers sync.Pool
 
-	by    *regexp.Regexp    // nil without --by
-	times *timestamp.Format // nil without --within
+	by    *regexp.Regexp  // nil without --by
+	times *timeline.Rules // nil if times do not matter
 }
 
 // New compiles a valid query that has events.
@@ -94,8 +95,16 @@ func New(options query.Windows, settings search.Settings) (search.Query, error) 
 			return nil, fmt.Errorf("--by: %w", err)
 		}
 	}
-	if options.Within != nil {
-		if q.times, err = timestamp.Compile(options.TimeFormat); err != nil {
+	if options.Within != nil || options.Since != "" || options.Until != "" || options.Join {
+		q.times, err = timeline.New(timeline.Options{
+			Options: timestamp.Options{Layout: options.TimeFormat, Field: options.TimeField, Zone: options.TimeZone},
+			Since:   options.Since,
+			Until:   options.Until,
+			Now:     options.Now,
+			Elapsed: options.Within != nil && !options.Join,
+			First:   options.Join,
+		})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -118,7 +127,7 @@ func literalsOf(patterns []query.Pattern, o query.Windows) (literals [][]byte) {
 
 // Scan implements [search.Query].
 func (q *Query) Scan(ctx context.Context, env *search.Env, seg *search.Segment, emit search.Emit) error {
-	return q.finder.Walk(ctx, env, seg, func(c *linescan.Chunk) ([]byte, error) { return q.frame(c, env.Stats) }, emit)
+	return q.finder.Walk(ctx, env, seg, func(c *linescan.Chunk) ([]byte, error) { return q.frame(c, env.Stats, seg.Plain != nil) }, emit)
 }
 
 // readsLines reports whether it takes more than knowing that a line matches.

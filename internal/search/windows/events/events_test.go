@@ -23,6 +23,7 @@ type source struct {
 	old       int // bytes that an earlier run saw; one of the seams
 	fetchable bool
 	fetched   int64
+	warnings  []string
 }
 
 // answer returns the rows, without their header.
@@ -33,6 +34,9 @@ func (s *source) answer(t testing.TB, options query.Windows) (string, error) {
 	}
 	var out bytes.Buffer
 	env, about := &search.Env{Stats: new(search.Stats)}, search.Source{Name: "s"}
+	var faults error
+	env.Warn = func(message string) { s.warnings = append(s.warnings, message) }
+	env.Fault = func(message string) { faults = errors.Join(faults, errors.New(message)) }
 	if s.fetchable {
 		about.Fetch = func(w io.Writer, off, n int64) error {
 			s.fetched += n
@@ -58,7 +62,7 @@ func (s *source) answer(t testing.TB, options query.Windows) (string, error) {
 	err = errors.Join(err, m.End())
 	_, closing := m.Close()
 	_, rows, _ := strings.Cut(out.String(), "\n")
-	return rows, errors.Join(err, closing)
+	return rows, errors.Join(err, closing, faults)
 }
 
 func TestAgainstBruteForce(t *testing.T) {
@@ -172,12 +176,12 @@ func TestRefusals(t *testing.T) {
 		many = append(many, fmt.Sprint(i))
 	}
 	for want, q := range map[string]query.Windows{
-		"s holds the events, but no timestamp that": {Events: a, Within: second},
-		`no timestamp like "%T"`:                    {Events: a, Within: second, TimeFormat: "%T"},
-		"--by: error parsing":                       {Events: a, By: "("},
-		"--by finds a value of":                     {Events: a, By: ".*"},
-		"65 different events":                       {Events: many},
-		"1025 events":                               {Events: slices.Repeat(a, MaxSteps+1)},
+		"s: no timestamp is recognised": {Events: a, Within: second},
+		`no timestamp is like "%T"`:     {Events: a, Within: second, TimeFormat: "%T"},
+		"--by: error parsing":           {Events: a, By: "("},
+		"--by finds a value of":         {Events: a, By: ".*"},
+		"65 different events":           {Events: many},
+		"1025 events":                   {Events: slices.Repeat(a, MaxSteps+1)},
 	} {
 		s := source{text: strings.Repeat("a", MaxKeyLen+1) + "\n"}
 		if _, err := s.answer(t, q); err == nil || !strings.Contains(err.Error(), want) {
@@ -194,7 +198,7 @@ func FuzzFrame(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
-	env, text := &search.Env{Stats: new(search.Stats)}, []byte("a k\n1700000000 a k\nb k\nb")
+	env, text := &search.Env{Stats: new(search.Stats), Warn: func(string) {}, Fault: func(string) {}}, []byte("a k\n1700000000 a k\nb k\nb")
 	seg := &search.Segment{Len: int64(len(text)), Plain: text, Extents: []search.Extent{{Len: int64(len(text)), Continued: true}}}
 	if err := q.Scan(f.Context(), env, seg, func(_ int, frame []byte) error { f.Add(frame); return nil }); err != nil {
 		f.Fatal(err)

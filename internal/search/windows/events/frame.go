@@ -2,12 +2,11 @@ package events
 
 import (
 	"bytes"
-	"slices"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
-	"github.com/lzscan/lzscan/internal/input/timestamp"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
+	"github.com/lzscan/lzscan/internal/search/timeline"
 )
 
 // An op begins each item of a frame. Items are in the order of the text. Where
@@ -15,35 +14,25 @@ import (
 type op uint8
 
 const (
-	opMatch  op = iota // lines before it, its events, and with --by its key
-	opStamp            // a timestamp, which holds from the next match on
-	opPart             // the end of some whole lines: lines after the last match, and all their bytes
-	opUnread           // the same, for lines whose timestamps were not read
-	opCut              // a stretch of a line, for the [linescan.Joiner]
+	opMatch op = iota // lines before it, its events, and with --by its key
+	opTimes           // a record of a [timeline.Reader]
+	opPart            // the end of some whole lines: lines after the last match, and all their bytes
+	opCut             // a stretch of a line, for the [linescan.Joiner]
 )
 
 // A framer makes the frame of one chunk.
 type framer struct {
 	judge
 	data    []byte
-	stamps  []timestamp.Stamp
+	stamps  timeline.Reader
+	keyCopy []byte // of the line in hand
 	stats   *search.Stats
 	listed  []match
 	cursors []cursor // for the matchers that search apart
 }
 
-func (q *Query) frame(c *linescan.Chunk, stats *search.Stats) ([]byte, error) {
-	// Reading timestamps where nothing matches would undo the skipping of blocks.
-	unread := q.times != nil && c.Fetchable
-	for i := 0; i < len(c.Passages) && unread; i++ {
-		if p := &c.Passages[i]; !p.Cut {
-			matches, err := p.Matches()
-			if err != nil {
-				return nil, err
-			}
-			unread = len(matches) == 0
-		}
-	}
+// frame makes the frame of c. inMemory says that its text needs no decoding.
+func (q *Query) frame(c *linescan.Chunk, stats *search.Stats, inMemory bool) (frame []byte, err error) {
 	f, ok := q.framers.Get().(*framer)
 	if !ok {
 		f = q.newFramer()
@@ -52,13 +41,13 @@ func (q *Query) frame(c *linescan.Chunk, stats *search.Stats) ([]byte, error) {
 	f.scanner = c.Scanner
 	f.stats = stats
 	f.data = f.data[:0]
+	f.stamps.Begin(q.times, c, inMemory, byte(opTimes))
 	for i := range c.Passages {
-		var err error
 		switch p := &c.Passages[i]; {
 		case p.Cut:
-			f.data, err = p.AppendCut(wire.AppendInt(f.data, opCut), q.readsLines())
-		case unread:
-			f.pass(opUnread, p)
+			err = f.cut(p)
+		case q.times != nil && !f.stamps.Enter(p):
+			f.pass(p)
 		default:
 			err = f.part(p)
 		}
@@ -66,19 +55,28 @@ func (q *Query) frame(c *linescan.Chunk, stats *search.Stats) ([]byte, error) {
 			return nil, err
 		}
 	}
-	return bytes.Clone(f.data), nil
+	f.data, err = f.stamps.End(f.data)
+	return bytes.Clone(f.data), err
+}
+
+func (f *framer) cut(p *linescan.Passage) (err error) {
+	if f.data, err = f.stamps.Cut(f.data, p); err != nil {
+		return err
+	}
+	f.data, err = p.AppendCut(wire.AppendInt(f.data, opCut), f.readsLines())
+	return err
 }
 
 // numbered reports whether the answer depends on line numbers.
 func (q *Query) numbered() bool { return q.options.Window > 0 || q.options.List }
 
 // pass adds a part that has no matches, without reading it.
-func (f *framer) pass(kind op, p *linescan.Passage) {
+func (f *framer) pass(p *linescan.Passage) {
 	n := 0
 	if f.numbered() {
 		n = p.Lines()
 	}
-	f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, kind), n), p.Len)
+	f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, opPart), n), p.Len)
 }
 
 func (f *framer) part(p *linescan.Passage) error {
@@ -86,64 +84,56 @@ func (f *framer) part(p *linescan.Passage) error {
 	if err != nil {
 		return err
 	}
-	if len(matches) == 0 && f.times == nil {
-		f.pass(opPart, p)
+	if len(matches) == 0 {
+		f.pass(p)
 		return nil
-	}
-	text, err := p.Text()
-	if err != nil {
-		return err
 	}
 	done := int32(0)
 	for _, m := range matches {
-		line := text[m.Start:m.End]
+		added, err := f.match(p, done, m)
+		if err != nil {
+			return err
+		}
+		if added {
+			done = m.End
+		}
+	}
+	after, err := f.count(p, done, int32(p.Len))
+	f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, opPart), after), p.Len)
+	return err
+}
+
+// match adds a line of p, unless it has no key. The last one added ends at done.
+func (f *framer) match(p *linescan.Passage, done int32, m match) (added bool, err error) {
+	if f.by != nil {
+		line, err := p.Read(int(m.Start), int(m.End))
+		if err != nil {
+			return false, err
+		}
 		key, ok := f.key(line)
 		if !ok {
-			continue
+			return false, nil
 		}
-		f.addStamps(text[done:m.End])
-		f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, opMatch), f.count(text[done:m.Start])), m.holds)
-		done = m.End
-		if f.by != nil {
-			f.data = wire.AppendBytes(f.data, key)
+		f.keyCopy = append(f.keyCopy[:0], key...)
+	}
+	if f.times != nil {
+		if f.data, err = f.stamps.UpTo(f.data, int(m.End)); err != nil {
+			return false, err
 		}
 	}
-	f.addStamps(text[done:])
-	f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, opPart), f.count(text[done:])), p.Len)
-	return nil
+	before, err := f.count(p, done, m.Start)
+	f.data = wire.AppendInt(wire.AppendInt(wire.AppendInt(f.data, opMatch), before), m.holds)
+	if f.by != nil {
+		f.data = wire.AppendBytes(f.data, f.keyCopy)
+	}
+	return true, err
 }
 
-func (f *framer) count(text []byte) int {
-	if !f.numbered() {
-		return 0
+// count returns the number of lines of p from lo up to hi, if that matters.
+func (f *framer) count(p *linescan.Passage, lo, hi int32) (int, error) {
+	if !f.numbered() || lo == hi {
+		return 0, nil
 	}
-	return bytes.Count(text, lineFeed)
-}
-
-// addStamps adds what a clock has to see of whole lines to be right after them.
-// A stamp with a date settles that, so in most logs only the last line is read.
-func (f *framer) addStamps(text []byte) {
-	if f.times == nil {
-		return
-	}
-	stamps := f.stamps[:0]
-	for len(text) > 0 {
-		start := bytes.LastIndexByte(text[:len(text)-1], '\n') + 1
-		s := f.stamp(text[start:])
-		text = text[:start]
-		if s.Kind == timestamp.None {
-			continue
-		}
-		if n := len(stamps); n >= 2 && f.times.Near(s, stamps[n-1]) && f.times.Near(s, stamps[n-2]) {
-			stamps = stamps[:n-1]
-		}
-		stamps = append(stamps, s)
-		if s.Kind == timestamp.Dated {
-			break
-		}
-	}
-	for _, s := range slices.Backward(stamps) {
-		f.data = s.Append(wire.AppendInt(f.data, opStamp))
-	}
-	f.stamps = stamps
+	text, err := p.Read(int(lo), int(hi))
+	return bytes.Count(text, lineFeed), err
 }

@@ -52,15 +52,17 @@ func (f *framer) matches(p *linescan.Passage) ([]match, error) {
 		return f.listed, err
 	}
 	spans, err := p.Matches()
-	if len(spans) == 0 || err != nil {
-		return nil, err
-	}
-	text, err := p.Text()
 	if err != nil {
 		return nil, err
 	}
 	for _, s := range spans {
-		f.listed = append(f.listed, match{s, f.holds(text[s.Start:s.End])})
+		var line []byte
+		if f.several {
+			if line, err = p.Read(int(s.Start), int(s.End)); err != nil {
+				return nil, err
+			}
+		}
+		f.listed = append(f.listed, match{s, f.holds(line)})
 	}
 	return f.listed, nil
 }

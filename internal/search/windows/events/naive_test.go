@@ -97,7 +97,7 @@ func naive(log []logLine, q query.Windows, old int) (totals, list string) {
 			continue
 		}
 		minimal++
-		took := log[end-1].time.Sub(log[start].time)
+		took := log[end-1].time.Sub(log[start].time).Abs()
 		if q.Window > 0 && int64(end-start) > q.Window || q.Within != nil && (log[start].time.IsZero() || took > *q.Within) {
 			continue
 		}
