@@ -51,6 +51,9 @@ func Compile(q query.Assays, settings search.Settings) (search.Query, error) {
 	return c, nil
 }
 
+// FullHeaders implements [search.HeaderReader].
+func (c *compiled) FullHeaders() bool { return c.question.FullHeader }
+
 // compile prepares all but the search of segments.
 func compile(q query.Assays) (*compiled, error) {
 	if err := q.Validate(); err != nil {

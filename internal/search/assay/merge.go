@@ -84,6 +84,7 @@ type merger struct {
 	out    search.Sink
 	worker *worker
 	totals *totals
+	names  search.RepeatedNames
 
 	source search.Source
 	sample []judgement // by assay: of the record or, per source, of its best so far
@@ -101,12 +102,14 @@ type merger struct {
 // NewMerger implements [search.Query].
 func (c *compiled) NewMerger(ctx context.Context, out search.Sink, env *search.Env) search.Merger {
 	return &merger{compiled: c, ctx: ctx, env: env, out: out, worker: c.worker(), totals: c.newTotals(),
+		names:  search.RepeatedNames{Warn: env.Warn, FullHeaders: c.question.FullHeader},
 		sample: make([]judgement, len(c.assays))}
 }
 
 func (m *merger) Begin(source search.Source) error {
 	m.source = source
 	m.seen = false
+	m.names.Begin(source.Name)
 	if source.Protein && m.env.Warn != nil {
 		m.env.Warn(source.Name + ": left out: an assay is tried on DNA or RNA, and this is protein")
 	}
@@ -134,7 +137,7 @@ func (m *merger) fragment(r *wire.Reader, old bool) error {
 		if err := m.endOpenRecord(); err != nil {
 			return err
 		}
-		m.name = name
+		m.name = name // a later shard may have only the header's first word
 		m.open = openRecord{tail: m.open.tail[:0], head: m.open.head[:0]}
 	} else if !m.isOpen || before != m.open.length {
 		r.Fail("a record goes on where none was left open")
@@ -207,6 +210,9 @@ func (m *merger) endRecord() error {
 	if m.question.PerSource {
 		return nil
 	}
+	if !m.question.Summary {
+		m.names.Add(m.name)
+	}
 	return m.putSample()
 }
 
@@ -258,6 +264,9 @@ func (m *merger) putProducts(found *findings) error {
 		for i := range found.byAssay[a.index].products {
 			products = append(products, &found.byAssay[a.index].products[i])
 		}
+	}
+	if len(products) > 0 {
+		m.names.Add(m.name)
 	}
 	inOrder := func(a, b *product) int {
 		return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end),
