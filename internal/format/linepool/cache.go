@@ -3,6 +3,7 @@ package linepool
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 )
@@ -36,9 +37,17 @@ func freeBuffer(b []byte) {
 type decoded struct {
 	block   int
 	readers int
-	once    sync.Once
-	data    []byte
-	err     error
+
+	// whole is set, under mu, once data has the text.
+	whole atomic.Bool
+	mu    sync.Mutex
+	data  []byte
+	templatedParts
+}
+
+func (d *decoded) free() {
+	freeBuffer(d.data)
+	d.templatedParts.free()
 }
 
 // A cache holds the blocks that are being read, and a few more.
@@ -73,7 +82,7 @@ func (c *cache) release(d *decoded, spent bool) {
 		}
 		idle++
 		if idle > maxIdle || spent && e == d {
-			freeBuffer(e.data)
+			e.free()
 			c.blocks = slices.Delete(c.blocks, i, i+1)
 			return
 		}
@@ -86,46 +95,64 @@ func (s *Shard) Trim() {
 	defer s.cache.mu.Unlock()
 	s.cache.blocks = slices.DeleteFunc(s.cache.blocks, func(d *decoded) bool {
 		if d.readers == 0 {
-			freeBuffer(d.data)
+			d.free()
 		}
 		return d.readers == 0
 	})
 }
 
-// load returns a block, decoded. Unless it fails, the caller must release it.
-func (s *Shard) load(block int) (*decoded, error) {
-	d := s.cache.acquire(block)
-	d.once.Do(func() {
-		d.data, d.err = s.file.Read(newBuffer(s.Blocks[block].Len), TagBlocks, block)
-		s.decoded.Add(int64(len(d.data)))
-	})
-	if d.err != nil {
-		s.cache.release(d, true)
-		return nil, d.err
+// textOf returns the whole text of a block that has been acquired.
+func (s *Shard) textOf(d *decoded) ([]byte, error) {
+	if d.whole.Load() {
+		return d.data, nil
 	}
-	return d, nil
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.whole.Load() {
+		return d.data, nil
+	}
+	b := &s.Blocks[d.block]
+	if b.Templated {
+		err := s.render(d)
+		return d.data, err
+	}
+	data, err := s.file.Read(newBuffer(b.Len), TagBlocks, b.stored)
+	if err != nil {
+		return nil, err
+	}
+	s.decoded.Add(int64(len(data)))
+	d.data = data
+	d.whole.Store(true)
+	return data, nil
 }
 
 // A Loan keeps one block in memory for one goroutine. The zero Loan has none.
+// Nothing of the block is read until it is asked for.
 type Loan struct {
 	shard *Shard
 	*decoded
 }
 
 // Borrow exchanges the block on loan for the given one.
-func (l *Loan) Borrow(s *Shard, block int) (err error) {
+func (l *Loan) Borrow(s *Shard, block int) {
 	if l.decoded == nil || l.block != block {
 		l.Return(0)
 		l.shard = s
-		l.decoded, err = s.load(block)
+		l.decoded = s.cache.acquire(block)
 	}
+}
+
+// Decode brings the whole text of the block into memory.
+func (l *Loan) Decode() error {
+	_, err := l.shard.textOf(l.decoded)
 	return err
 }
 
 // Phrase borrows the block of phrase i, and returns the text of the phrase.
 func (l *Loan) Phrase(s *Shard, i int) ([]byte, error) {
 	p := &s.Phrases[i]
-	if err := l.Borrow(s, p.Block); err != nil {
+	l.Borrow(s, p.Block)
+	if err := l.Decode(); err != nil {
 		return nil, err
 	}
 	text := l.data[p.BlockOff : p.BlockOff+p.Len]

@@ -5,7 +5,8 @@
 // an earlier literal phrase took. So no line has a phrase boundary inside it: the
 // primary occurrences of a pattern are the matching lines of the pool, and every
 // secondary one is a single step from its primary. Blocks are compressed on
-// their own, and each has a q-gram filter. docs/format/text.md has the layout.
+// their own, as templates and columns where that pays and otherwise by zstd, and
+// each has a q-gram filter. docs/format/text.md has the layout.
 package linepool
 
 import (
@@ -18,6 +19,12 @@ const (
 	TagPieces  container.Tag = "TDIR"
 	TagBlocks  container.Tag = "TEXT"
 	tagFilters container.Tag = "filt"
+	tagTimes   container.Tag = "time"
+
+	// A shard has these if some of its blocks are templates and columns.
+	TagTemplated container.Tag = "TPLD"
+	TagHeads     container.Tag = "TPLH"
+	TagBodies    container.Tag = "TPLB"
 )
 
 const (
@@ -38,6 +45,9 @@ type Phrase struct {
 	BlockOff int
 	Len      int
 	Lines    int // line feeds in the phrase
+	// BlockLine is how many line feeds come before it in its block. It is known
+	// only if that is templated.
+	BlockLine int
 	// Source is the index of the literal phrase that holds the same bytes: its
 	// own, unless it is a copy.
 	Source int
@@ -55,7 +65,10 @@ type Block struct {
 	Len int
 	// Copied says that some copy has its source here.
 	Copied bool
+	// Templated says that it is stored as templates and columns.
+	Templated bool
 
+	stored    int // its place among the blocks of its section
 	poolOff   int64
 	lastPiece int
 }
@@ -92,7 +105,7 @@ func readPieces(r *wire.Reader, blocks []Block) []Phrase {
 	const leastPieceBytes = 3
 	phrases := make([]Phrase, r.Int(r.Len()/leastPieceBytes))
 	var textOff int64
-	var block, blockOff int // the next literal
+	var block, blockOff, blockLine int // the next literal
 	for i := range phrases {
 		kind := pieceKind(r.Int(int(kindCopy)))
 		p := Phrase{TextOff: textOff, Len: r.Int(BlockLen), Copy: kind == kindCopy, Partial: kind == kindPartial}
@@ -113,11 +126,14 @@ func readPieces(r *wire.Reader, blocks []Block) []Phrase {
 		default:
 			p.Block = block
 			p.BlockOff = blockOff
+			p.BlockLine = blockLine
 			p.Source = i
 			blockOff += p.Len
+			blockLine += p.Lines
 			if blockOff == blocks[block].Len {
 				block = block + 1
 				blockOff = 0
+				blockLine = 0
 			}
 		}
 		if r.Err() != nil {

@@ -32,9 +32,12 @@ func open(t testing.TB, fill func(*container.Writer) error) (*Shard, error) {
 	return Open(r)
 }
 
-func store(t testing.TB, tuning Tuning, text []byte, starts []int64) *Shard {
+func store(t testing.TB, tuning Tuning, text []byte, starts []Start) *Shard {
 	t.Helper()
-	s, err := open(t, func(w *container.Writer) error { return tuning.Write(t.Context(), par.New(2), w, text, starts) })
+	s, err := open(t, func(w *container.Writer) error {
+		_, err := tuning.Store(t.Context(), par.New(2), w, text, starts)
+		return err
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -57,15 +60,15 @@ func TestPiecesMakeTheText(t *testing.T) {
 	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		var text []byte
-		var starts []int64
+		var starts []Start
 		for _, line := range randomLog(rng, rng.IntN(300)) {
 			if rng.IntN(100) == 0 {
-				starts = append(starts, int64(len(text)))
+				starts = append(starts, Start{Off: int64(len(text))})
 			}
 			text = append(text, line...)
 		}
 		text = append(text, "open"[:rng.IntN(2)*4]...)
-		s := store(t, Tuning{BlockLen: 100 + rng.IntN(4000), MinCopy: 1 + rng.IntN(200), SwitchLen: rng.IntN(1000)}, text, starts)
+		s := store(t, Tuning{BlockLen: 100 + rng.IntN(4000), MinCopy: 1 + rng.IntN(200), SwitchLen: rng.IntN(1000), ForceTemplates: seed%2 == 0}, text, starts)
 
 		var loan Loan
 		for i, p := range s.Phrases {
@@ -75,7 +78,7 @@ func TestPiecesMakeTheText(t *testing.T) {
 				err = errors.New("wrong text or line count")
 			}
 			whole := (p.TextOff == 0 || text[p.TextOff-1] == '\n') && want[p.Len-1] == '\n'
-			edge := slices.Contains(starts, p.TextOff) || slices.Contains(starts, p.End())
+			edge := slices.Contains(starts, Start{Off: p.TextOff}) || slices.Contains(starts, Start{Off: p.End()})
 			if err != nil || whole == p.Partial || edge && p.Lines > 1 {
 				t.Fatalf("seed %d: piece %d is %+v: %v", seed, i, p, err)
 			}
@@ -108,7 +111,7 @@ func TestASecondCopyOfAFileIsNotStored(t *testing.T) {
 	}
 	tuning := defaultTuning
 	tuning.BlockLen, tuning.SwitchLen = 64<<10, 4<<10
-	s := store(t, tuning, slices.Concat(file, file), []int64{0, int64(len(file))})
+	s := store(t, tuning, slices.Concat(file, file), []Start{{}, {Off: int64(len(file))}})
 	if pool := (lazyPool{s}).Size(); pool > int64(len(file))*101/100 {
 		t.Errorf("the pool has %d bytes for a file of %d", pool, len(file))
 	}
@@ -118,14 +121,19 @@ func TestFiltersAreReadWithoutTheirBlocks(t *testing.T) {
 	text := []byte(strings.Join(randomLog(rand.New(rand.NewPCG(1, 1)), 1000), ""))
 	s := store(t, Tuning{BlockLen: 500, MinCopy: 100}, text, nil)
 	var filters []qgram.Filter
-	if err := s.Filters(func(_ int, f qgram.Filter) { filters = append(filters, slices.Clone(f)) }); err != nil {
+	err := s.Filter(slices.Repeat([]bool{true}, len(s.Blocks)), func(f qgram.Filter) bool {
+		filters = append(filters, slices.Clone(f))
+		return true
+	})
+	if err != nil {
 		t.Fatal(err)
 	}
 	if s.Decoded() != 0 || len(filters) != len(s.Blocks) || len(filters) <= filterGroup {
 		t.Fatalf("%d filters for %d blocks, at the cost of %d bytes decoded", len(filters), len(s.Blocks), s.Decoded())
 	}
 	for i, f := range filters {
-		if d, err := s.load(i); err != nil || !bytes.Equal(f, new(qgram.Builder).Build(nil, d.data)) {
+		text, err := s.textOf(s.cache.acquire(i))
+		if err != nil || !bytes.Equal(f, new(qgram.Builder).Build(nil, text)) {
 			t.Errorf("block %d has the filter of another: %v", i, err)
 		}
 	}

@@ -23,9 +23,13 @@ type Tuning struct {
 	// SwitchLen is the text that must pass between two copies from blocks that
 	// have not been used lately, each of which may make a reader decode a block.
 	SwitchLen int
+	// DayLen, unless 0, is the text after which a block is closed when a new day begins.
+	DayLen int
+	// ForceTemplates stores each block as templates, whether or not that pays.
+	ForceTemplates bool
 }
 
-var defaultTuning = Tuning{BlockLen: BlockLen, MinCopy: 1 << 10, SwitchLen: 256 << 10}
+var defaultTuning = Tuning{BlockLen: BlockLen, MinCopy: 1 << 10, SwitchLen: 256 << 10, DayLen: 128 << 10}
 
 const (
 	maxKeyLen    = 128
@@ -53,22 +57,24 @@ type parser struct {
 	blockLen   int
 	recent     [recentBlocks]int
 	nextSwitch int
+	newDays    []int // the offsets ahead at which to close a block
 }
 
 var lineFeed = []byte{'\n'}
 
 // parse cuts text into phrases. The first and the last line after each of starts
 // are phrases of their own.
-func parse(text []byte, starts []int64, t Tuning) []Phrase {
+func parse(text []byte, starts []Start, t Tuning) []Phrase {
 	p := &parser{Tuning: t, text: text, table: make([]slot, 1<<min(bits.Len(uint(len(text)/minStep)), maxTableBits))}
+	p.newDays = newDays(text, t.DayLen)
 	for i := range p.recent {
 		p.recent[i] = -1
 	}
 	// A shard's outer lines may be cut, and are then read by every search. In a
 	// large shard they get small blocks.
 	large := len(text) > t.BlockLen
-	for _, start := range slices.Concat(starts, []int64{int64(len(text))}) {
-		end := int(start)
+	for _, start := range slices.Concat(starts, []Start{{Off: int64(len(text))}}) {
+		end := int(start.Off)
 		if end <= p.done {
 			continue
 		}
@@ -103,6 +109,14 @@ func (p *parser) closeBlock() {
 	}
 }
 
+// closeDay closes the block if a new day has begun.
+func (p *parser) closeDay() {
+	for len(p.newDays) > 0 && p.newDays[0] <= p.done {
+		p.newDays = p.newDays[1:]
+		p.closeBlock()
+	}
+}
+
 // addLiterals makes the text up to end a phrase of the open block.
 func (p *parser) addLiterals(end int, partial bool) {
 	if end == p.done {
@@ -118,6 +132,7 @@ func (p *parser) addLiterals(end int, partial bool) {
 
 // addLine adds the one line that ends at end, in parts if no block can hold it.
 func (p *parser) addLine(end int) {
+	p.closeDay()
 	partial := end-p.done > p.BlockLen || p.text[end-1] != '\n'
 	for p.done < end {
 		if p.blockLen+end-p.done > p.BlockLen {
@@ -130,7 +145,11 @@ func (p *parser) addLine(end int) {
 // addLines adds the whole lines up to end.
 func (p *parser) addLines(end int) {
 	for p.done < end {
+		p.closeDay()
 		limit := min(end, p.done+p.BlockLen-p.blockLen)
+		if len(p.newDays) > 0 {
+			limit = min(limit, p.newDays[0])
+		}
 		limit = p.done + bytes.LastIndexByte(p.text[p.done:limit], '\n') + 1
 		if limit == p.done {
 			p.addLine(p.lineEnd(p.done, end))

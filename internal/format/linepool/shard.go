@@ -3,6 +3,7 @@ package linepool
 import (
 	"errors"
 	"io"
+	"slices"
 	"sort"
 	"sync/atomic"
 
@@ -25,15 +26,20 @@ type Shard struct {
 
 // Open reads and checks the list of phrases.
 func Open(r *container.Reader) (*Shard, error) {
-	s := &Shard{file: r, Blocks: make([]Block, r.Blocks(TagBlocks))}
-	var poolOff int64
-	for i := range s.Blocks {
-		n := r.BlockLen(TagBlocks, i)
-		if n == 0 || n > BlockLen {
-			return nil, r.Corrupt("text block %d has %d bytes; the limit is %d", i, n, BlockLen)
+	s := &Shard{file: r}
+	templated := wire.NewReader(nil)
+	if r.Blocks(TagTemplated) > 0 {
+		if n := r.BlockLen(TagTemplated, 0); n > maxDirectory {
+			return nil, r.Corrupt("the list of templated blocks has %d bytes; the limit is %d", n, maxDirectory)
 		}
-		s.Blocks[i] = Block{Len: n, poolOff: poolOff}
-		poolOff += int64(n)
+		data, err := r.Read(nil, TagTemplated, 0)
+		if err != nil {
+			return nil, err
+		}
+		templated = wire.NewReader(data)
+	}
+	if err := s.readBlocks(templated); err != nil {
+		return nil, err
 	}
 	if n := r.BlockLen(TagPieces, 0); n > maxDirectory {
 		return nil, r.Corrupt("the list of pieces has %d bytes; the limit is %d", n, maxDirectory)
@@ -41,7 +47,43 @@ func Open(r *container.Reader) (*Shard, error) {
 	if err := r.Parse(TagPieces, func(d *wire.Reader) { s.Phrases = readPieces(d, s.Blocks) }); err != nil {
 		return nil, err
 	}
+	readCopyLines(templated, s.Phrases, s.Blocks)
+	if templated.Err() != nil {
+		return nil, r.Wrap(TagTemplated, templated.Err())
+	}
 	return s, nil
+}
+
+// readBlocks lists the blocks. templated reads the section that says which are so, if any.
+func (s *Shard) readBlocks(templated *wire.Reader) error {
+	r := s.file
+	s.Blocks = make([]Block, r.Blocks(TagBlocks)+r.Blocks(TagHeads))
+	var poolOff int64
+	var plain, heads int
+	for i := range s.Blocks {
+		b := Block{poolOff: poolOff}
+		if r.Blocks(TagHeads) > 0 {
+			b.Len = templated.Int(BlockLen)
+		}
+		if templated.Err() != nil {
+			return r.Wrap(TagTemplated, templated.Err())
+		}
+		b.Templated = b.Len > 0
+		if b.Templated {
+			b.stored = heads
+			heads++
+		} else {
+			b.Len = r.BlockLen(TagBlocks, plain)
+			b.stored = plain
+			plain++
+		}
+		if b.Len == 0 || b.Len > BlockLen {
+			return r.Corrupt("text block %d has %d bytes; the limit is %d", i, b.Len, BlockLen)
+		}
+		s.Blocks[i] = b
+		poolOff += int64(b.Len)
+	}
+	return nil
 }
 
 // Len returns the length of the text.
@@ -55,35 +97,34 @@ func (s *Shard) Len() int64 {
 // Decoded returns how many bytes of the pool have been decompressed so far.
 func (s *Shard) Decoded() int64 { return s.decoded.Load() }
 
-// Filters calls visit with the filter of each block, in order. The filter is nil
-// if the shard has none, and is valid until visit returns.
-func (s *Shard) Filters(visit func(block int, f qgram.Filter)) error {
+// Filter clears passed[block] for each block whose filter fails the test. It
+// reads only the filters that are stored with that of a block that has passed so far.
+func (s *Shard) Filter(passed []bool, test func(qgram.Filter) bool) error {
 	if s.file.Blocks(tagFilters) == 0 {
-		for i := range s.Blocks {
-			visit(i, nil)
-		}
 		return nil
 	}
-	var r *wire.Reader
 	buf := newBuffer(s.file.BlockLen(tagFilters, 0))
 	defer freeBuffer(buf)
-	for i := range s.Blocks {
-		group := i / filterGroup
-		if i%filterGroup == 0 {
-			if s.file.BlockLen(tagFilters, group) > filterGroup*BlockLen {
-				return s.file.Corrupt("the filters from block %d on are larger than their text", i)
-			}
-			data, err := s.file.Read(buf, tagFilters, group)
-			if err != nil {
-				return err
-			}
-			r = wire.NewReader(data)
+	for first := 0; first < len(s.Blocks); first += filterGroup {
+		group := passed[first:min(first+filterGroup, len(s.Blocks))]
+		if !slices.Contains(group, true) {
+			continue
 		}
-		f, err := qgram.Parse(r.Bytes())
+		if s.file.BlockLen(tagFilters, first/filterGroup) > filterGroup*BlockLen {
+			return s.file.Corrupt("the filters from block %d on are larger than their text", first)
+		}
+		data, err := s.file.Read(buf, tagFilters, first/filterGroup)
 		if err != nil {
-			return s.file.Corrupt("text block %d: %v", i, err)
+			return err
 		}
-		visit(i, f)
+		r := wire.NewReader(data)
+		for i := range group {
+			f, err := qgram.Parse(r.Bytes())
+			if err != nil {
+				return s.file.Corrupt("text block %d: %v", first+i, err)
+			}
+			group[i] = group[i] && test(f)
+		}
 	}
 	return nil
 }
@@ -122,7 +163,7 @@ func (p lazyPool) Size() int64 {
 
 func (p lazyPool) ReadAt(dst []byte, off int64) (n int, err error) {
 	if off < 0 {
-		return 0, errors.New("textpool: negative offset")
+		return 0, errors.New("linepool: negative offset")
 	}
 	i := sort.Search(len(p.Blocks), func(i int) bool { return p.Blocks[i].poolOff+int64(p.Blocks[i].Len) > off })
 	for ; n < len(dst); i++ {
@@ -131,11 +172,13 @@ func (p lazyPool) ReadAt(dst []byte, off int64) (n int, err error) {
 		}
 		b := p.Blocks[i]
 		from := off + int64(n) - b.poolOff
-		d, err := p.load(i)
+		d := p.cache.acquire(i)
+		text, err := p.textOf(d)
 		if err != nil {
+			p.cache.release(d, true)
 			return n, err
 		}
-		copied := copy(dst[n:], d.data[from:])
+		copied := copy(dst[n:], text[from:])
 		p.cache.release(d, !b.Copied && copied == b.Len)
 		n += copied
 	}

@@ -9,10 +9,14 @@ import (
 	"github.com/lzscan/lzscan/internal/storage/container"
 )
 
-// writeLines adds the sections of an LZ77 shard of text. starts lists the
-// offsets of its extents.
-func writeLines(ctx context.Context, cores *par.Cores, w *container.Writer, text []byte, starts []int64) error {
-	return linepool.Write(ctx, cores, w, text, starts)
+// writeLines adds the sections of an LZ77 shard of text.
+func (d *Draft) writeLines(ctx context.Context, cores *par.Cores, w *container.Writer) (err error) {
+	starts := make([]linepool.Start, len(d.Extents))
+	for i, e := range d.Extents {
+		starts[i] = linepool.Start{Off: e.Off, Continued: e.Continued}
+	}
+	_, err = linepool.Write(ctx, cores, w, d.Text, starts)
+	return err
 }
 
 // Lines reads the list of pieces of an LZ77 shard of text.

@@ -11,6 +11,7 @@ import (
 	"github.com/lzscan/lzscan/codecs/lzw"
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/format/basepool"
+	"github.com/lzscan/lzscan/internal/format/linepool"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/internal/storage/store"
@@ -26,7 +27,8 @@ const (
 
 // essential lists the sections that this build understands.
 var essential = []container.Tag{tagHeader, tagPhrases, tagLZW, basepool.TagBases, basepool.TagExceptions,
-	recordtable.TagPages, recordtable.TagLengths, recordtable.TagNames, recordtable.TagLayout, "TDIR", "TEXT"}
+	recordtable.TagPages, recordtable.TagLengths, recordtable.TagNames, recordtable.TagLayout,
+	linepool.TagPieces, linepool.TagBlocks, linepool.TagTemplated, linepool.TagHeads, linepool.TagBodies}
 
 const (
 	// MaxTextLen bounds the text of a shard.

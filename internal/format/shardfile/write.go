@@ -33,10 +33,6 @@ func Write(ctx context.Context, cores *par.Cores, dir, name string, d *Draft) (s
 }
 
 func (d *Draft) write(ctx context.Context, cores *par.Cores, w *container.Writer) error {
-	starts := make([]int64, len(d.Extents))
-	for i, e := range d.Extents {
-		starts[i] = e.Off
-	}
 	var err error
 	if d.Kind == shard.Seq {
 		err = recordtable.Write(ctx, cores, w, d.Parts)
@@ -50,7 +46,7 @@ func (d *Draft) write(ctx context.Context, cores *par.Cores, w *container.Writer
 	case d.Kind == shard.Seq:
 		err = writeBases(ctx, cores, w, d.Text)
 	default:
-		err = writeLines(ctx, cores, w, d.Text, starts)
+		err = d.writeLines(ctx, cores, w)
 	}
 	if err != nil {
 		return err

@@ -63,6 +63,9 @@ func (r *Range) add(s Stamp) {
 	}
 }
 
+// Complete reports whether the range covers the time of every line. If not, it rules nothing out.
+func (r Range) Complete() bool { return r.complete }
+
 // Union returns the range of the lines of both. If either is the zero Range, the
 // union rules nothing out, though it has a newest time.
 func (r Range) Union(other Range) Range {

@@ -27,15 +27,47 @@ type Builder struct {
 	slots []Gram // open addressing; no folded gram is 0, which marks a free slot
 	shift uint   // 32 - log2(len(slots))
 	grams []Gram // what the slots hold
+	// folded is a stretch of the block, for BuildWithoutDigits.
+	folded []byte
 }
 
 // Build appends the filter of block to dst and returns the result. Pass nil or
 // buf[:0] to get the filter alone.
 func (b *Builder) Build(dst, block []byte) Filter {
-	limit := min(max(len(block)/blockShare, smallSize), MaxSize-headerLen)
+	limit := b.start(block)
 	if !b.collect(block, limit*8/minBitsPerGram) {
 		return append(dst, version, 0)
 	}
+	return b.finish(dst, version, limit)
+}
+
+// BuildWithoutDigits is Build for a filter that takes all digits for the same. In a
+// log, nearly all distinct grams are those of its numbers, and rule little out.
+func (b *Builder) BuildWithoutDigits(dst, block []byte) Filter {
+	const stretch, word = 32 << 10, 8
+	limit := b.start(block)
+	for off := 0; off < len(block); off += stretch {
+		text := block[off:min(off+stretch+Q-1, len(block))]
+		b.folded = append(append(b.folded[:0], text...), make([]byte, word)...)
+		for rest := b.folded; len(rest) > word; rest = rest[word:] {
+			binary.LittleEndian.PutUint64(rest, foldDigits(binary.LittleEndian.Uint64(rest)))
+		}
+		if !b.collect(b.folded[:len(text)], limit*8/minBitsPerGram) {
+			return append(dst, digitsAlike, 0)
+		}
+	}
+	return b.finish(dst, digitsAlike, limit)
+}
+
+// start empties the set of grams, and returns the most bytes that block's filter may take.
+func (b *Builder) start(block []byte) (limit int) {
+	b.grams = b.grams[:0]
+	b.resize(min(bits.Len(uint(len(block)))+2, startSlotBits))
+	return min(max(len(block)/blockShare, smallSize), MaxSize-headerLen)
+}
+
+// finish appends the filter of the grams.
+func (b *Builder) finish(dst []byte, version byte, limit int) Filter {
 	size := min(max(len(b.grams), minSize), limit)
 	probes := min(5, 8*size*7/10/max(len(b.grams), 1)) // bits a gram, times ln 2
 
@@ -52,8 +84,6 @@ func (b *Builder) Build(dst, block []byte) Filter {
 
 // collect gathers the distinct grams of block, unless there are more than limit.
 func (b *Builder) collect(block []byte, limit int) bool {
-	b.grams = b.grams[:0]
-	b.resize(min(bits.Len(uint(len(block)))+2, startSlotBits))
 	for {
 		block = skipKnown(block, b.slots, b.shift)
 		if len(block) < Q {

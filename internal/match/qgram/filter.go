@@ -17,10 +17,12 @@ import (
 const Q = 4
 
 const (
-	version    = 1
-	headerLen  = 2 // the version, then the number of probes
-	maxProbes  = 16
-	foldedBits = 0x20202020
+	version = 1
+	// In a filter of version digitsAlike, grams that differ only in their digits are the same.
+	digitsAlike = 2
+	headerLen   = 2 // the version, then the number of probes
+	maxProbes   = 16
+	foldedBits  = 0x20202020
 
 	// MaxSize is the most bytes that a Filter can have.
 	MaxSize = 16 << 20
@@ -34,6 +36,13 @@ type Gram uint32
 // Push returns the gram that follows g when the text goes on with b.
 func (g Gram) Push(b byte) Gram { return g>>8 | Gram(b|0x20)<<24 }
 
+// foldDigits clears the low four bits of each byte that, with bit 5 set, lies from
+// 0x30 to 0x3F. That takes in six signs with the digits, and needs no comparison.
+func foldDigits(x uint64) uint64 {
+	digits := x &^ (x >> 2) &^ (x >> 3) & 0x1010101010101010
+	return x &^ (digits - digits>>4)
+}
+
 // A Filter is the stored form of a block's grams. The nil Filter holds every gram.
 type Filter []byte
 
@@ -44,8 +53,8 @@ func Parse(data []byte) (Filter, error) {
 		return nil, errors.New("block filter is cut short")
 	case len(data) > MaxSize:
 		return nil, fmt.Errorf("block filter has %d bytes; the limit is %d", len(data), MaxSize)
-	case data[0] != version:
-		return nil, fmt.Errorf("block filter has version %d, and this lzscan reads version %d; a newer lzscan may read it", data[0], version)
+	case data[0] != version && data[0] != digitsAlike:
+		return nil, fmt.Errorf("block filter has version %d, and this lzscan reads up to version %d; a newer lzscan may read it", data[0], digitsAlike)
 	case data[1] > maxProbes:
 		return nil, fmt.Errorf("block filter has %d probes; the limit is %d", data[1], maxProbes)
 	case (data[1] == 0) != (len(data) == headerLen):
@@ -58,6 +67,9 @@ func Parse(data []byte) (Filter, error) {
 func (f Filter) Has(g Gram) bool {
 	if len(f) <= headerLen {
 		return true
+	}
+	if f[0] == digitsAlike {
+		g = Gram(foldDigits(uint64(g)))
 	}
 	bits := f[headerLen:]
 	at, step := hash(g)

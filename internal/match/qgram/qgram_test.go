@@ -86,7 +86,7 @@ func TestStoredForm(t *testing.T) {
 func TestParseRefuses(t *testing.T) {
 	for want, data := range map[string][]byte{
 		"cut short":             {version},
-		"a newer lzscan":        {version + 1, 1, 0},
+		"a newer lzscan":        {digitsAlike + 1, 1, 0},
 		"17 probes; the limit":  {version, 17, 0},
 		"0 probes into 1 bytes": {version, 0, 0},
 		"5 probes into 0 bytes": {version, 5},

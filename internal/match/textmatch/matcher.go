@@ -49,6 +49,7 @@ type Options struct {
 type Matcher struct {
 	options Options
 	engine  engine
+	clues   clues
 }
 
 // An engine is the part of a Matcher that depends on the kind of its patterns.

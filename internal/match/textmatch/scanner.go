@@ -22,6 +22,7 @@ type Scanner struct {
 	matcher  *Matcher
 	edges    chars.Edges
 	searcher searcher
+	sifter   *sifter // made when first needed
 }
 
 // A searcher is the part of a Scanner that depends on the kind of its patterns.

@@ -53,6 +53,8 @@ type Passage struct {
 	unread cutFlags
 	// source is the literal piece whose matches this passage shares, if any.
 	source *primary
+	// verdict is that on its block, if that is templates and columns.
+	verdict *verdict
 	// marks, if not nil, has an offset of the backing in or just after each match in a cut.
 	marks []int64
 }
@@ -88,7 +90,7 @@ func (p *Passage) Lines() int { return p.chunk.text.lineFeeds(p) }
 
 // Unknown reports whether Matches would have to scan the passage's own text, and
 // for no other passage's sake.
-func (p *Passage) Unknown() bool { return !p.known && p.source == nil }
+func (p *Passage) Unknown() bool { return !p.known && p.source == nil && p.verdict == nil }
 
 // Matches returns the matching lines of a passage that is not a cut, in order.
 func (p *Passage) Matches() ([]Span, error) {
@@ -97,31 +99,46 @@ func (p *Passage) Matches() ([]Span, error) {
 	}
 	c := p.chunk
 	first := len(c.spans)
-	shared, base, ok, err := p.shared()
-	switch {
-	case err != nil:
+	sifted, err := p.siftedMatches()
+	if err == nil && !sifted {
+		err = p.scannedMatches()
+	}
+	if err != nil {
 		return nil, err
-	case ok:
-		for _, s := range shared {
-			c.spans = append(c.spans, Span{s.Start - base, s.End - base})
-		}
-	default:
-		text, err := p.Text()
-		if err != nil {
-			return nil, err
-		}
-		c.spans = c.find(c.spans, text, len(text))
-		c.scanned(len(text), len(c.spans)-first)
 	}
 	p.matches = c.spans[first:]
 	p.known = true
 	return p.matches, nil
 }
 
+// scannedMatches appends to the chunk's spans the matching lines that a scan of
+// the passage, or of its source, finds.
+func (p *Passage) scannedMatches() error {
+	c := p.chunk
+	shared, base, ok, err := p.shared()
+	if ok || err != nil {
+		for _, s := range shared {
+			c.spans = append(c.spans, Span{s.Start - base, s.End - base})
+		}
+		return err
+	}
+	text, err := p.Text()
+	if err != nil {
+		return err
+	}
+	first := len(c.spans)
+	c.spans = c.find(c.spans, text, len(text))
+	c.scanned(len(text), len(c.spans)-first)
+	return nil
+}
+
 // Count returns the length of what Matches would, and is faster.
 func (p *Passage) Count() (int, error) {
 	if p.known {
 		return len(p.matches), nil
+	}
+	if n, ok, err := p.siftedCount(); ok || err != nil {
+		return n, err
 	}
 	if shared, _, ok, err := p.shared(); ok || err != nil {
 		return len(shared), err

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"unicode/utf8"
 
+	"github.com/lzscan/lzscan/internal/input/timestamp"
 	"github.com/lzscan/lzscan/internal/match/lzwmatch"
 	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/search"
@@ -31,7 +32,9 @@ type Finder struct {
 	reach int
 	// longestLine, if not 0, is a length that no matching line exceeds.
 	longestLine int64
-	chunks      sync.Pool
+	// excluded, if not nil, says that no line with such times is wanted.
+	excluded func(timestamp.Range) bool
+	chunks   sync.Pool
 }
 
 // edgeSlack is room in Finder.reach for a byte-order mark and a line end.
@@ -69,6 +72,10 @@ func New(s query.Search) (*Finder, error) {
 
 // Matcher returns the compiled patterns.
 func (f *Finder) Matcher() *textmatch.Matcher { return f.matcher }
+
+// SkipTimes says which passages the Framer will pass over for their Times, so that
+// nothing is read for their sake. Call it before the first Walk.
+func (f *Finder) SkipTimes(excluded func(timestamp.Range) bool) { f.excluded = excluded }
 
 // A Framer makes the frame of a chunk. It must keep nothing of the chunk.
 type Framer func(*Chunk) ([]byte, error)

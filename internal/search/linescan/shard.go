@@ -9,7 +9,7 @@ import (
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/format/linepool"
 	"github.com/lzscan/lzscan/internal/format/termindex"
-	"github.com/lzscan/lzscan/internal/match/qgram"
+	"github.com/lzscan/lzscan/internal/input/timestamp"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
 )
@@ -34,7 +34,11 @@ const (
 type shardWalk struct {
 	*walk
 	*linepool.Shard
-	passed []bool // by block: it may hold a match
+	passed  []bool // by block: it may hold a match
+	wanted  []bool // by block: some of its lines, or of their copies, may be of the times asked for
+	periods []linepool.Period
+	// verdicts has an entry for each block, unless all text is to be decoded.
+	verdicts []verdict
 	// primaries has an entry for each literal piece that is copied, by index.
 	primaries map[int]*primary
 }
@@ -69,6 +73,9 @@ func (w *walk) shard(ctx context.Context, emit search.Emit) error {
 		w.env.Stats.Rebuilt.Add(text.Decoded())
 	}()
 	s := &shardWalk{walk: w, Shard: text, passed: slices.Repeat([]bool{true}, len(text.Blocks))}
+	if err := s.readTimes(); err != nil {
+		return err
+	}
 	if w.search.Engine == query.Decode {
 		w.env.Stats.Used(query.Decode, w.seg.Len)
 	} else {
@@ -87,18 +94,55 @@ func (w *walk) shard(ctx context.Context, emit search.Emit) error {
 	})
 }
 
+// readTimes finds the blocks that the times of their lines do not rule out.
+func (s *shardWalk) readTimes() (err error) {
+	if s.periods, err = s.Periods(); err != nil {
+		return err
+	}
+	if s.periods == nil || s.excluded == nil {
+		s.wanted = slices.Clone(s.passed)
+		return nil
+	}
+	s.wanted = make([]bool, len(s.Blocks))
+	first := 0
+	for _, period := range s.periods {
+		if !s.excluded(period.Times) {
+			for _, p := range s.Phrases[first:period.End] {
+				s.wanted[p.Block] = true
+			}
+		}
+		first = period.End
+	}
+	return nil
+}
+
+// timesOf returns a range that covers the lines of piece i.
+func (s *shardWalk) timesOf(i int) timestamp.Range {
+	if s.periods == nil {
+		return timestamp.Range{}
+	}
+	return s.periods[sort.Search(len(s.periods), func(j int) bool { return s.periods[j].End > i })].Times
+}
+
 // narrow finds the blocks that have to be scanned, and the copies that need not be.
 func (s *shardWalk) narrow() error {
-	absent, err := termindex.Absent(s.seg.Shard.Reader, s.search)
-	if err != nil {
-		return err
+	needed := slices.Clone(s.wanted)
+	if slices.Contains(needed, true) {
+		absent, err := termindex.Absent(s.seg.Shard.Reader, s.search)
+		if err != nil {
+			return err
+		}
+		if absent {
+			clear(needed)
+		} else if err := s.Filter(needed, s.matcher.MayMatch); err != nil {
+			return err
+		}
 	}
-	if absent {
-		clear(s.passed)
-	} else if err := s.Filters(func(block int, f qgram.Filter) { s.passed[block] = s.matcher.MayMatch(f) }); err != nil {
-		return err
+	for block, wanted := range s.wanted {
+		s.passed[block] = needed[block] || !wanted // the filter of an unwanted block was not asked
 	}
-	s.env.Stats.Skipped.Store(!slices.Contains(s.passed, true))
+	s.env.Stats.Skipped.Store(!slices.Contains(needed, true))
+	s.verdicts = make([]verdict, len(s.Blocks))
 	s.primaries = map[int]*primary{}
 	for _, p := range s.Phrases {
 		if p.Copy && s.passed[p.Block] && s.primaries[p.Source] == nil {
@@ -163,6 +207,13 @@ func (s *shardWalk) run(t task, emit search.Emit) error {
 				passage.unread |= cutEnds
 			}
 		}
+		if !passage.Cut {
+			passage.Times = s.timesOf(i)
+			passage.Costly = passage.Costly || !s.wanted[p.Block]
+			if s.verdicts != nil && s.Blocks[p.Block].Templated {
+				passage.verdict = &s.verdicts[p.Block]
+			}
+		}
 		c.add(passage)
 	}
 	return s.flush(c, emit)
@@ -187,16 +238,24 @@ func (t *pieceText) read(p *Passage, lo, hi int) ([]byte, error) {
 func (t *pieceText) lineFeeds(p *Passage) int { return t.Phrases[p.off].Lines }
 
 func (t *pieceText) piece(i int) ([]byte, error) {
-	if t.Phrases[i].Block == t.block {
-		return t.own.Phrase(t.Shard, i)
-	}
+	block := t.Phrases[i].Block
 	// Another thread may be decoding the block before. Do ours rather than wait.
-	if t.block >= 0 && t.passed[t.block] {
-		if err := t.own.Borrow(t.Shard, t.block); err != nil {
+	if block != t.block && t.block >= 0 && t.passed[t.block] && t.wanted[t.block] && !t.Blocks[t.block].Templated {
+		if err := t.borrow(t.block).Decode(); err != nil {
 			return nil, err
 		}
 	}
-	return t.other.Phrase(t.Shard, i)
+	return t.borrow(block).Phrase(t.Shard, i)
+}
+
+// borrow returns a loan of the given block. The task's own is kept to its end.
+func (t *pieceText) borrow(block int) *linepool.Loan {
+	loan := &t.other
+	if block == t.block {
+		loan = &t.own
+	}
+	loan.Borrow(t.Shard, block)
+	return loan
 }
 
 func (t *pieceText) release() {

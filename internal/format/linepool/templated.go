@@ -1,0 +1,234 @@
+package linepool
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/lzscan/lzscan/codecs/template"
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/storage/container"
+	"github.com/lzscan/lzscan/internal/storage/logblock"
+)
+
+const (
+	// sampleLen is how much of a block is compressed to see how the rest would do.
+	sampleLen = 128 << 10
+	// minTemplatedLen is the length below which templates cannot make up for their head.
+	minTemplatedLen = 1 << 10
+)
+
+// compress stores a block as templates and columns if that pays: if it is a tenth
+// smaller than with zstd, and the fixed text, which every search reads, is at
+// most a quarter of the text. Samples settle the clear cases, in which it would
+// double the time of packing to try both.
+func (t Tuning) compress(data []byte) (packed, error) {
+	p := packed{len: len(data)}
+	var sample []byte
+	if len(data) > 4*sampleLen {
+		sample = data[len(data)/2:][:sampleLen]
+	}
+	block, err := t.templates(data, sample)
+	if err != nil {
+		return p, err
+	}
+	// zstd does better on a block than on a sample of it, but seldom by a third.
+	pays := t.ForceTemplates || block != nil && sample != nil &&
+		int64(len(block))*sampleLen*3/2 < int64(container.Encode(sample, container.Better).Len())*int64(len(data))
+	if !pays {
+		plain := container.Encode(data, container.Better)
+		if block == nil || len(block) > plain.Len()*9/10 {
+			p.plain = plain
+			return p, nil
+		}
+	}
+	p.head, p.body, err = logblock.Split(block)
+	return p, err
+}
+
+// templates returns data as templates and columns, or nil if its lines are too unlike.
+func (t Tuning) templates(data, sample []byte) ([]byte, error) {
+	if t.ForceTemplates {
+		return template.Encode(nil, data)
+	}
+	if len(data) < minTemplatedLen {
+		return nil, nil
+	}
+	if sample != nil {
+		if _, fixedLen, err := encode(sample); err != nil || fixedLen > sampleLen*3/4 {
+			return nil, err
+		}
+	}
+	block, fixedLen, err := encode(data)
+	if fixedLen > len(data)/4 {
+		block = nil
+	}
+	return block, err
+}
+
+// encode returns data as templates and columns, and the length of its fixed text.
+func encode(data []byte) (block []byte, fixedLen int, err error) {
+	if block, err = template.Encode(nil, data); err != nil {
+		return nil, 0, err
+	}
+	head, _, err := logblock.Split(block)
+	if err != nil {
+		return nil, 0, err
+	}
+	b, err := logblock.Open(head, nil)
+	if err != nil {
+		return nil, 0, err
+	}
+	defer b.Close()
+	return block, len(b.Fixed), nil
+}
+
+// appendTemplated appends the section that lists the templated blocks by their
+// lengths, and says at which line of its source each copy from one begins.
+func appendTemplated(b []byte, lens []int, text []byte, phrases []Phrase) []byte {
+	for _, n := range lens {
+		b = wire.AppendInt(b, n)
+	}
+	var copies []int
+	for i, p := range phrases {
+		if p.Copy && lens[p.Block] > 0 {
+			copies = append(copies, i)
+		}
+	}
+	// In the order of their sources, so that each line feed is counted once.
+	bySource := slices.SortedFunc(slices.Values(copies), func(i, j int) int {
+		return cmp.Or(cmp.Compare(phrases[i].Source, phrases[j].Source), cmp.Compare(phrases[i].BlockOff, phrases[j].BlockOff))
+	})
+	linesBefore := make(map[int]int, len(copies))
+	source, counted, lines := -1, 0, 0
+	for _, i := range bySource {
+		if phrases[i].Source != source {
+			source, counted, lines = phrases[i].Source, 0, 0
+		}
+		into := phrases[i].BlockOff - phrases[source].BlockOff
+		lines += bytes.Count(text[phrases[source].TextOff:][counted:into], lineFeed)
+		counted = into
+		linesBefore[i] = lines
+	}
+	for _, i := range copies {
+		b = wire.AppendInt(b, linesBefore[i])
+	}
+	return b
+}
+
+// readCopyLines reads the end of what appendTemplated wrote.
+func readCopyLines(r *wire.Reader, phrases []Phrase, blocks []Block) {
+	for i := range phrases {
+		if p := &phrases[i]; p.Copy && blocks[p.Block].Templated {
+			source := &phrases[p.Source]
+			p.BlockLine = source.BlockLine + r.Int(source.Lines-p.Lines)
+		}
+	}
+}
+
+// templatedParts is what is in memory of a templated block, beside its text.
+type templatedParts struct {
+	templates *logblock.Block
+	rendering *logblock.Rendering
+}
+
+var renderings = sync.Pool{New: func() any { return new(logblock.Rendering) }}
+
+func (t *templatedParts) free() {
+	if t.templates != nil {
+		t.templates.Close()
+	}
+	if t.rendering != nil {
+		t.rendering.Text = nil
+		renderings.Put(t.rendering)
+	}
+}
+
+// openTemplates reads the head of d, unless that has been done. d.mu is held.
+func (s *Shard) openTemplates(d *decoded) error {
+	if d.templates != nil {
+		return nil
+	}
+	b := &s.Blocks[d.block]
+	head, err := s.file.Read(nil, TagHeads, b.stored)
+	if err != nil {
+		return err
+	}
+	templates, err := logblock.Open(head, func(buf []byte) ([]byte, error) {
+		body, err := s.file.Read(buf, TagBodies, b.stored)
+		if err != nil {
+			return nil, namedError{err}
+		}
+		return body, nil
+	})
+	if err != nil {
+		return s.named(d.block, err)
+	}
+	if templates.Len != b.Len {
+		return s.file.Corrupt("text block %d has %d bytes, not %d", d.block, templates.Len, b.Len)
+	}
+	d.templates = templates
+	return nil
+}
+
+// A namedError already says which file it is about.
+type namedError struct{ error }
+
+// named puts the file and the block in front of an error of package logblock.
+func (s *Shard) named(block int, err error) error {
+	var known namedError
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, &known):
+		return known.error
+	}
+	return fmt.Errorf("%s: text block %d: %w", s.file.Name(), block, err)
+}
+
+// render brings the text of d into memory. d.mu is held.
+func (s *Shard) render(d *decoded) error {
+	if err := s.openTemplates(d); err != nil {
+		return err
+	}
+	if d.rendering == nil {
+		d.rendering = renderings.Get().(*logblock.Rendering)
+		d.rendering.Text = newBuffer(d.templates.Len)
+	}
+	if err := d.templates.Render(d.rendering, nil); err != nil {
+		return s.named(d.block, err)
+	}
+	d.data = d.rendering.Text
+	s.decoded.Add(int64(len(d.data)))
+	d.whole.Store(true)
+	return nil
+}
+
+// Templates calls use with the block on loan, which is templated. No other
+// goroutine has the block meanwhile.
+func (l *Loan) Templates(use func(*logblock.Block) error) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if err := l.shard.openTemplates(l.decoded); err != nil {
+		return err
+	}
+	return l.shard.named(l.block, use(l.templates))
+}
+
+// LineEnds borrows the block of phrase i, which is templated and whole lines, and
+// returns the offset in that block after each line of the phrase.
+func (l *Loan) LineEnds(s *Shard, i int) ([]int32, error) {
+	p := &s.Phrases[i]
+	l.Borrow(s, p.Block)
+	if err := l.Decode(); err != nil {
+		return nil, err
+	}
+	r, end := l.rendering, p.BlockLine+p.Lines
+	if end > len(r.Ends) || int(r.Start(p.BlockLine)) != p.BlockOff || int(r.Start(end)) != p.BlockOff+p.Len {
+		return nil, s.file.Corrupt("piece %d does not keep to the lines of its block", i)
+	}
+	return r.Ends[p.BlockLine:end], nil
+}

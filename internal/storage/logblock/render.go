@@ -1,0 +1,339 @@
+package logblock
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/lzscan/lzscan/internal/base/wire"
+)
+
+// A move writes some fixed text, and then the next value of a column.
+type move struct {
+	fixed  ref
+	column uint32 // len(Block.Columns) for none
+	// advance is 1, or 0 if there is no column. shown is all ones, or 0 if the
+	// value is only passed over.
+	advance uint32
+	shown   uint32
+}
+
+// A renderer holds the moves that write the lines of each template.
+type renderer struct {
+	moves []move
+	// The moves of template t are moves[starts[t]:starts[t+1]].
+	starts []int32
+	// cursors has, for each column, the place in Block.refs of its next use.
+	cursors []uint32
+	needed  []bool // by column
+	active  []bool // by template
+}
+
+// A Rendering is some of the text of a block.
+type Rendering struct {
+	Text []byte
+	// Ends has, for each line of the block, the offset in Text after it.
+	Ends []int32
+}
+
+// Start returns the offset at which a line starts.
+func (r *Rendering) Start(line int) int32 {
+	if line == 0 {
+		return 0
+	}
+	return r.Ends[line-1]
+}
+
+// Render writes the text of the block to r, whose memory it reuses. If wanted is
+// not nil, it writes only the lines marked there, in their places, and leaves
+// the bytes of the others undefined.
+func (b *Block) Render(r *Rendering, wanted []bool) error {
+	b.startPlan()
+	for i := range b.needed {
+		b.needed[i] = true
+	}
+	for i := range b.Templates {
+		b.planWhole(&b.Templates[i])
+	}
+	if err := b.run(r, wanted, b.closedLen(), true); err != nil {
+		return err
+	}
+	if len(r.Text) != b.closedLen() {
+		return wire.Corrupt("the lines make %d bytes, not %d", len(r.Text), b.Len)
+	}
+	if b.open {
+		r.Text = r.Text[:b.Len]
+		r.Ends[b.Lines-1]--
+	}
+	return nil
+}
+
+// RenderLines writes the wanted lines one after the other, each with a line
+// feed, and decodes only the columns of their templates.
+func (b *Block) RenderLines(r *Rendering, wanted []bool) error {
+	ids, err := b.IDs()
+	if err != nil {
+		return err
+	}
+	b.startPlan()
+	b.active = resize(b.active, len(b.Templates))
+	clear(b.active)
+	for line, id := range ids {
+		if wanted[line] {
+			b.active[id] = true
+		}
+	}
+	for i, t := range b.Templates {
+		for _, s := range b.Slots[t.FirstSlot:t.EndSlot] {
+			b.needed[s.Column] = b.needed[s.Column] || b.active[i]
+		}
+	}
+	for i := range b.Templates {
+		t := &b.Templates[i]
+		if b.active[i] {
+			b.planWhole(t)
+			continue
+		}
+		for _, s := range b.Slots[t.FirstSlot:t.EndSlot] {
+			b.planPass(s)
+		}
+		b.endTemplate()
+	}
+	return b.run(r, wanted, b.closedLen(), false)
+}
+
+// RenderAround writes, of each line, the values of the wanted slots and at least
+// margin bytes of the fixed text on either side, if there are so many before the
+// next slot. A line feed ends each stretch that it writes. It decodes only the
+// columns of those slots.
+func (b *Block) RenderAround(r *Rendering, wanted []bool, margin int) error {
+	b.startPlan()
+	for i, s := range b.Slots {
+		b.needed[s.Column] = b.needed[s.Column] || wanted[i]
+	}
+	for _, t := range b.Templates {
+		start := t.Start // of the fixed text before the slot
+		for i := t.FirstSlot; i < t.EndSlot; i++ {
+			s := b.Slots[i]
+			from := start
+			start = int(s.At) + 1
+			if !wanted[i] {
+				b.planPass(s)
+				continue
+			}
+			if i == t.FirstSlot || !wanted[i-1] {
+				from = b.between(max(from, int(s.At)-margin), -1)
+			}
+			b.planValue(from, s)
+			if i+1 == t.EndSlot {
+				b.planMargin(start, t.End-1, margin)
+			} else if !wanted[i+1] {
+				b.planMargin(start, int(b.Slots[i+1].At), margin)
+			}
+		}
+		b.endTemplate()
+	}
+	return b.run(r, nil, 2*b.closedLen(), false)
+}
+
+// between moves an offset of Fixed in the given direction until it is between
+// two characters. A line feed stops it, so it stays within its stretch of fixed text.
+func (b *Block) between(at, direction int) int {
+	for at > 0 && b.Fixed[at-1] != '\n' && !utf8.RuneStart(b.Fixed[at]) {
+		at += direction
+	}
+	return at
+}
+
+// planMargin plans the start of the fixed text from start to end, and a line feed.
+func (b *Block) planMargin(start, end, margin int) {
+	const worthCutting = 32 // less than this is copied in the time that a second move takes
+	if start+margin+worthCutting < end {
+		b.planFixed(start, b.between(start+margin, +1))
+		start = end
+	}
+	b.planFixed(start, end+1)
+}
+
+func (b *Block) startPlan() {
+	b.moves = b.moves[:0]
+	b.starts = append(b.starts[:0], 0)
+	b.needed = resize(b.needed, len(b.Columns))
+	clear(b.needed)
+}
+
+func (b *Block) planWhole(t *Template) {
+	from := t.Start
+	for _, s := range b.Slots[t.FirstSlot:t.EndSlot] {
+		b.planValue(from, s)
+		from = int(s.At) + 1
+	}
+	b.planFixed(from, t.End)
+	b.endTemplate()
+}
+
+func (b *Block) planValue(from int, s Slot) {
+	fixed := ref{uint32(from), uint32(int(s.At) - from)}
+	b.moves = append(b.moves, move{fixed: fixed, column: uint32(s.Column), advance: 1, shown: ^uint32(0)})
+}
+
+func (b *Block) planFixed(from, to int) {
+	b.moves = append(b.moves, move{fixed: ref{uint32(from), uint32(to - from)}, column: uint32(len(b.Columns))})
+}
+
+// planPass passes over the value of a slot, if other slots need its column.
+func (b *Block) planPass(s Slot) {
+	if b.needed[s.Column] {
+		b.moves = append(b.moves, move{column: uint32(s.Column), advance: 1})
+	}
+}
+
+func (b *Block) endTemplate() { b.starts = append(b.starts, int32(len(b.moves))) }
+
+// rewind decodes the needed columns, and points the cursors at their first uses.
+func (b *Block) rewind() error {
+	b.needArena()
+	b.cursors = resize(b.cursors, len(b.Columns)+1)
+	clear(b.cursors)
+	for i, needed := range b.needed {
+		if !needed {
+			continue
+		}
+		if err := b.needUses(i); err != nil {
+			return err
+		}
+		b.cursors[i] = uint32(b.Columns[i].usesAt)
+	}
+	b.arena = slices.Grow(b.arena, slack)
+	return nil
+}
+
+// run makes the planned moves, which may write limit bytes. Lines that are not
+// wanted take no room, unless inPlace is set.
+func (b *Block) run(r *Rendering, wanted []bool, limit int, inPlace bool) error {
+	ids, err := b.IDs()
+	if err == nil {
+		err = b.rewind()
+	}
+	if err != nil {
+		return err
+	}
+	most := 0
+	for i, t := range b.Templates {
+		lineLen := 0
+		for _, m := range b.moves[b.starts[i]:b.starts[i+1]] {
+			lineLen += int(m.fixed.len)
+			if m.shown != 0 {
+				lineLen += b.Columns[m.column].MaxLen
+			}
+		}
+		most += t.Lines * min(lineLen, limit)
+	}
+	limit = min(limit, most)
+	text := resize(r.Text, limit+slack)
+	r.Ends = resize(r.Ends, len(ids))
+	at := 0
+	for line, id := range ids {
+		moves := b.moves[b.starts[id]:b.starts[id+1]]
+		switch {
+		case wanted == nil || wanted[line]:
+			at = b.write(text, at, moves)
+		case inPlace:
+			at += b.measure(moves)
+		default:
+			for i := range moves {
+				b.cursors[moves[i].column] += moves[i].advance
+			}
+		}
+		if at > limit {
+			return wire.Corrupt("the lines make more than %d bytes", b.Len)
+		}
+		r.Ends[line] = int32(at)
+	}
+	r.Text = text[:at]
+	return nil
+}
+
+// A vector is what one instruction copies.
+type vector = [16]byte
+
+// write writes one line at text[at], and returns its end, which is beyond
+// len(text)-slack if there is no room. It copies whole vectors, and so also
+// some bytes too many, which the next move overwrites.
+func (b *Block) write(text []byte, at int, moves []move) int {
+	const fixedStride, valueStride = 64, 16
+	arena, refs, cursors := b.arena[:cap(b.arena)], b.refs, b.cursors
+	for i := range moves {
+		m := &moves[i]
+		cursor := &cursors[m.column]
+		value := refs[*cursor]
+		*cursor += m.advance
+		fixedOff, valueOff := int(m.fixed.off), int(value.off)
+		middle := at + int(m.fixed.len)
+		end := middle + int(value.len&m.shown)
+		if end+slack > len(text) {
+			return end
+		}
+		to, from := (*[fixedStride]byte)(text[at:at+fixedStride]), (*[fixedStride]byte)(arena[fixedOff:fixedOff+fixedStride])
+		*(*vector)(to[0:]) = *(*vector)(from[0:])
+		*(*vector)(to[16:]) = *(*vector)(from[16:])
+		*(*vector)(to[32:]) = *(*vector)(from[32:])
+		*(*vector)(to[48:]) = *(*vector)(from[48:])
+		if middle-at > fixedStride {
+			copy(text[at:middle], arena[fixedOff:])
+		}
+		*(*vector)(text[middle : middle+valueStride]) = *(*vector)(arena[valueOff : valueOff+valueStride])
+		if end-middle > valueStride {
+			copy(text[middle:end], arena[valueOff:])
+		}
+		at = end
+	}
+	return at
+}
+
+// measure passes over one line, and returns its length.
+func (b *Block) measure(moves []move) (n int) {
+	refs, cursors := b.refs, b.cursors
+	for i := range moves {
+		m := &moves[i]
+		cursor := &cursors[m.column]
+		n += int(m.fixed.len + refs[*cursor].len)
+		*cursor += m.advance
+	}
+	return n
+}
+
+// MarkUses sets marked[line] for each line that has, in one of the given columns,
+// a value whose place (see [Block.Values]) is a set bit of places.
+func (b *Block) MarkUses(marked []bool, columns []int, places []uint64) error {
+	ids, err := b.IDs()
+	if err != nil {
+		return err
+	}
+	b.startPlan()
+	for _, c := range columns {
+		b.needed[c] = true
+	}
+	for _, t := range b.Templates {
+		for _, s := range b.Slots[t.FirstSlot:t.EndSlot] {
+			b.planPass(s)
+		}
+		b.endTemplate()
+	}
+	if err := b.rewind(); err != nil {
+		return err
+	}
+	moves, starts, refs, cursors := b.moves, b.starts, b.refs, b.cursors
+	for line, id := range ids {
+		var found uint64
+		for i := starts[id]; i < starts[id+1]; i++ {
+			cursor := &cursors[moves[i].column]
+			place := refs[*cursor].off
+			*cursor++
+			if int(place/64) < len(places) {
+				found |= places[place/64] >> (place % 64)
+			}
+		}
+		marked[line] = found&1 != 0 || marked[line]
+	}
+	return nil
+}
