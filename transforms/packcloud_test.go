@@ -1,6 +1,7 @@
 package transforms_test
 
 import (
+	"flag"
 	"fmt"
 	"testing"
 	"time"
@@ -14,11 +15,11 @@ import (
 	"github.com/lzscan/lzscan/transforms"
 )
 
+// The mock takes time in proportion to its objects for each request, so few are the default.
+var smallObjects = flag.Int("small-objects", 200, "how many objects TestPackingSmallObjectsOverlapsItsRequests packs")
+
 func TestPackingSmallObjectsOverlapsItsRequests(t *testing.T) {
-	objects := 2000
-	if testing.Short() {
-		objects = 300
-	}
+	objects := *smallObjects
 	ctx, cloud := t.Context(), cloudtest.Start(t)
 	for i := range objects {
 		cloud.Storage.CreateObject(fakestorage.Object{
