@@ -1,6 +1,10 @@
 package seqmatch
 
-import "bytes"
+import (
+	"bytes"
+
+	"github.com/lzscan/lzscan/internal/match/myers"
+)
 
 // Verification with edits. Let d(e) be the least edit distance between the
 // pattern and a substring that ends at e. One pass of Myers' algorithm gives
@@ -30,7 +34,7 @@ func (s *Scanner) verifyEdits(p *probe, lo, hi int) {
 	if p.masks.words == 1 {
 		wordDistances(d[shortRun+1:], text, s.m.alphabet, &p.masks, k)
 	} else {
-		s.column.distances(d[shortRun+1:], text, s.m.alphabet, &p.masks, k)
+		columnDistances(&s.column, d[shortRun+1:], text, s.m.alphabet, &p.masks, k)
 	}
 
 	for e := lo; e <= hi; e++ {
@@ -61,14 +65,14 @@ func (m *Matcher) isSharp(p *probe) bool {
 	if !p.literal || p.masks.words > 1 || n <= 2*k {
 		return false
 	}
-	w, score := word{}, 0 // the column after any number of such symbols
+	w, score := myers.Word{}, 0 // the column after any number of such symbols
 	for i := range n + k {
 		eq := ^uint64(0)
 		if i < n {
 			eq = p.masks.forward[m.alphabet.class[p.letters[i]]]
 		}
-		h := w.horizontal(eq)
-		w, score = w.vertical(eq, h, word{}), score+h.at(n-1)
+		h := w.Horizontal(eq)
+		w, score = w.Vertical(eq, h, myers.Word{}), score+h.At(n-1)
 		if j := i + 1 - n; j >= -k && score != max(j, -j) {
 			return false
 		}
@@ -118,7 +122,7 @@ func (s *Scanner) hitLen(p *probe, end, distance int) int {
 	if p.masks.words == 1 {
 		return wordLen(text, s.m.alphabet, &p.masks, distance)
 	}
-	return s.column.bestLen(text, s.m.alphabet, &p.masks, distance)
+	return columnLen(&s.column, text, s.m.alphabet, &p.masks, distance)
 }
 
 // nearer reports whether the length n is nearer to m than the shorter length best.

@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/lzscan/lzscan/internal/match/myers"
 	"github.com/lzscan/lzscan/internal/match/seqmatch/kernel"
 )
 
@@ -27,7 +28,7 @@ type Scanner struct {
 	spans     []endRange
 	seedScan  *seedScan
 	distances []uint16
-	column    column
+	column    myers.Column
 	unsorted  []Hit
 	buckets   []int32
 }

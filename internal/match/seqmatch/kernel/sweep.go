@@ -12,7 +12,9 @@ package kernel
 // the diagonal band of Hyyrö, "A bit-vector algorithm for computing Levenshtein
 // and Damerau edit distances" (2003), with text and pattern exchanged. A lane
 // sees the alignments that stay inside it. One of k edits touches at most k+1
-// diagonals, so lanes that overlap by k miss none.
+// diagonals, so lanes that overlap by k miss none. This is not package myers,
+// whose word runs along the pattern and serves one alignment: a filter has to try
+// hundreds at once, and only what passes it is verified there.
 
 // Block is the unit, in lanes, of a sweep.
 const Block = 32

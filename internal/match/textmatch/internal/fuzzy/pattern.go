@@ -1,8 +1,8 @@
 // Package fuzzy finds where a pattern occurs with at most k errors, counted in
 // characters, within the lines of a text.
 //
-// Edits use Myers' bit-vector algorithm (1999), in blocks of 64 characters with
-// Ukkonen's cut-off. It tells where matches end. Where a start is wanted too,
+// Edits use Myers' bit-vector algorithm, from package myers. It tells where
+// matches end. Where a start is wanted too,
 // the reversed pattern is run backward from that end, anchored there. In
 // ASCII text, a kernel.Sieve first steps over the offsets where no match starts.
 package fuzzy

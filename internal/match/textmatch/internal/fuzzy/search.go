@@ -3,6 +3,7 @@ package fuzzy
 import (
 	"unicode/utf8"
 
+	"github.com/lzscan/lzscan/internal/match/myers"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/chars"
 )
 
@@ -27,8 +28,8 @@ type Search struct {
 	to      int
 	at      int // edits: where the column stands; Hamming: the next start to try
 
-	column   column
-	reversed column
+	column   myers.Column
+	reversed myers.Column
 }
 
 func (s *Search) start(p *Pattern, text []byte, from, to int, edges chars.Edges) {
@@ -37,7 +38,7 @@ func (s *Search) start(p *Pattern, text []byte, from, to int, edges chars.Edges)
 	s.edges = edges
 	s.from, s.to, s.at = from, to, from
 	if !p.hamming {
-		s.column.reset(p)
+		s.column.Reset(len(p.chars), p.k)
 	}
 }
 
