@@ -11,15 +11,12 @@ import (
 	"github.com/lzscan/lzscan/internal/search/executor"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
+	"github.com/lzscan/lzscan/result"
 	"github.com/lzscan/lzscan/shard"
 )
 
-const (
-	// maxListed bounds the rows that are written for the report alone.
-	maxListed = 20_000_000
-	// samplesPerSource is how many lines of each source the report chooses from.
-	samplesPerSource = 3
-)
+// samplesPerSource is how many lines of each source the report chooses from.
+const samplesPerSource = 3
 
 // An asked is a query of the job, with its views.
 type asked struct {
@@ -28,39 +25,33 @@ type asked struct {
 	summary QuerySummary
 
 	own     *view
-	totals  *view
-	samples *view // nil if there would be too many rows
-	missing *view
+	totals  *view // typed, for the report and the alerts
+	samples *view // typed; only for a search of text
 }
 
 // answer writes the result files, fills in the summary, and returns the report.
 func (r *run) answer(ctx context.Context) (page *report.Page, err error) {
-	v := &views{run: r, scratch: store.Join(r.env.Pipeline.Work, "runs", r.summary.Run), bySum: map[string]*view{}}
+	v := &views{run: r, scratch: store.Join(r.env.Pipeline.Work, "runs", r.summary.Run), byKey: map[viewKey]*view{}}
 	defer func() { v.tidy(ctx, err == nil) }()
 	queries := make([]asked, len(r.Queries))
-	// First come the job's own questions and their totals; then, as those allow, details.
 	for i := range queries {
 		queries[i].Query = &r.Queries[i]
 		if err := queries[i].addOwn(ctx, v); err != nil {
 			return nil, queries[i].named(err)
 		}
+		queries[i].addForReport(v)
+	}
+	if err := v.ask(ctx); err != nil {
+		return nil, err
 	}
 	for i := range queries {
-		queries[i].addTotals(v)
-	}
-	for _, step := range []func(*asked, context.Context, *views) error{(*asked).addDetails, (*asked).finish} {
-		if err := v.ask(ctx); err != nil {
-			return nil, err
-		}
-		for i := range queries {
-			if err := step(&queries[i], ctx, v); err != nil {
-				return nil, queries[i].named(err)
-			}
+		if err := queries[i].finish(ctx, v); err != nil {
+			return nil, queries[i].named(err)
 		}
 	}
 	page = report.NewPage(r.manifest, r.summary.Since)
 	for _, a := range queries {
-		a.summary.AlertFired = a.fires(len(page.NewSources) > 0)
+		a.summary.AlertFired = len(a.fired(len(page.NewSources) > 0, a.holds)) > 0
 		if a.summary.AlertFired {
 			r.summary.Alerts = append(r.summary.Alerts, a.Name)
 		}
@@ -86,7 +77,7 @@ func (a *asked) addOwn(ctx context.Context, v *views) error {
 		format = cmp.Or(a.Windows.Format, format)
 	}
 	a.summary = QuerySummary{Name: a.Name, File: a.Name + "." + string(format), NewFile: a.Name + ".new." + string(format)}
-	a.own = v.add(a.Query, q)
+	a.own = v.add(a.Query, q.AtLaunch(v.summary.Started, true), false)
 	if a.own.owner == a.Query {
 		a.own.output.Path, a.own.output.NewPath = a.paths(v)
 	}
@@ -97,81 +88,99 @@ func (a *asked) paths(v *views) (all, fresh string) {
 	return store.Join(v.summary.Folder, a.summary.File), store.Join(v.summary.Folder, a.summary.NewFile)
 }
 
-// variant returns the view of the search with its output options replaced.
-func (a *asked) variant(v *views, set func(*query.Search)) *view {
+// plainSearch returns the search without the options that choose what it prints.
+func (a *asked) plainSearch() query.Search {
 	s := *a.own.Search
-	s = query.Search{Patterns: s.Patterns, K: s.K, Hamming: s.Hamming, Engine: s.Engine, Strand: s.Strand, AllEnds: s.AllEnds,
-		IgnoreCase: s.IgnoreCase, Regexp: s.Regexp, Word: s.Word, Line: s.Line, Invert: s.Invert}
-	set(&s)
-	return v.add(a.Query, executor.Question{Search: &s})
+	s.Format = ""
+	s.After, s.Before, s.Context, s.MaxCount = nil, nil, nil, nil
+	s.Histogram = 0
+	for _, option := range []*bool{&s.Count, &s.Quiet, &s.Summary, &s.Missing, &s.OnlyMatching, &s.LineNumber, &s.ByteOffset,
+		&s.WithFilename, &s.NoFilename, &s.FilesWithMatches, &s.FilesWithoutMatch, &s.Null, &s.Color} {
+		*option = false
+	}
+	return s
 }
 
-func (a *asked) addTotals(v *views) {
-	switch {
-	case a.Windows != nil:
-		w := *a.Windows
+// addForReport adds what the report and the alerts need. It asks even for what will
+// be empty: else the first hit, in a later run, would have all old shards scanned again.
+func (a *asked) addForReport(v *views) {
+	if a.Windows != nil {
+		w := *a.own.Windows
 		w.List = false
 		w.PerRecord = false
 		w.Format = ""
-		a.totals = v.add(a.Query, executor.Question{Windows: &w})
-	case v.manifest.Kind == shard.Seq:
-		a.totals = a.variant(v, func(s *query.Search) { s.Summary = true })
-	default:
-		a.totals = a.variant(v, func(s *query.Search) { s.Count, s.Format = true, query.JSONL })
+		a.totals = v.add(a.Query, executor.Question{Windows: &w}, true)
+		return
 	}
+	totals := a.plainSearch()
+	if v.manifest.Kind == shard.Seq {
+		totals.Summary = true
+		totals.Details = true
+	} else {
+		totals.Count = true
+		samples := a.plainSearch()
+		samples.MaxCount = new(samplesPerSource)
+		a.samples = v.add(a.Query, executor.Question{Search: &samples}, true)
+	}
+	a.totals = v.add(a.Query, executor.Question{Search: &totals}, true)
 }
 
-// addDetails asks even for what the totals show to be empty: else the first hit, in
-// a later run, would have all old shards scanned again.
-func (a *asked) addDetails(ctx context.Context, v *views) (err error) {
-	s := &report.Query{Name: a.Name, Key: a.totals.Sum(), Alert: string(a.Alert), File: a.summary.File, NewFile: a.summary.NewFile,
+// readSection makes the query's section of the report.
+func (a *asked) readSection(ctx context.Context, v *views) error {
+	a.section = &report.Query{Name: a.Name, Key: a.trendKey(v), Alert: listAlerts(a.alerts()), File: a.summary.File, NewFile: a.summary.NewFile,
 		Search: a.own.Search, Windows: a.Windows}
-	a.section = s
 	switch {
 	case a.Windows != nil:
-		return s.ReadWindows(a.totals.open(ctx))
+		return a.section.ReadWindows(answersOf[result.WindowCounts](ctx, a.totals))
 	case v.manifest.Kind == shard.Seq:
-		err = s.ReadPanel(a.totals.open(ctx))
-		if s.Hits.All <= maxListed {
-			a.samples = a.variant(v, func(*query.Search) {})
-		}
-		if s.Misses.All <= maxListed {
-			a.missing = a.variant(v, func(s *query.Search) { s.Missing = true })
-		}
-	default:
-		err = s.ReadCounts(a.totals.open(ctx))
-		a.samples = a.variant(v, func(s *query.Search) { s.Format, s.MaxCount = query.JSONL, new(samplesPerSource) })
+		protein := !slices.ContainsFunc(v.manifest.Sources, func(s shard.Source) bool { return !s.Protein && len(s.Extents) > 0 })
+		return a.section.ReadPanel(answersOf[result.PatternSummary](ctx, a.totals), protein)
 	}
-	return err
+	if err := a.section.ReadCounts(answersOf[result.SourceCount](ctx, a.totals)); err != nil {
+		return err
+	}
+	return a.section.ReadSamples(answersOf[result.Line](ctx, a.samples))
 }
 
-func (a *asked) finish(ctx context.Context, v *views) (err error) {
-	s, o := &a.summary, a.own.outcome
-	s.Found, s.FoundNew, s.Stats, s.Hits, s.NewHits = o.Found, o.FoundNew, o.Stats, a.section.Hits.All, a.section.Hits.New
-	all, fresh := a.paths(v)
-	if a.own.owner != a.Query { // an earlier query asks the same
-		for to, from := range map[string]string{all: a.own.output.Path, fresh: a.own.output.NewPath} {
-			if err := store.Deliver(ctx, to, nil, func(w io.Writer) error { return store.Copy(ctx, w, from) }); err != nil {
-				return err
-			}
-		}
+// trendKey names what the report counts, so that a trend ends when that changes.
+// Stored trends have these keys, so the question that is summed must stay as it is.
+func (a *asked) trendKey(v *views) string {
+	if a.Windows != nil {
+		return a.totals.Sum()
 	}
-	if a.samples != nil && v.manifest.Kind == shard.Seq {
-		err = a.section.ReadVariants(a.samples.open(ctx), v.manifest)
-	} else if a.samples != nil {
-		err = a.section.ReadSamples(a.samples.open(ctx))
+	s := *a.totals.Search
+	s.Details = false
+	if v.manifest.Kind != shard.Seq {
+		s.Format = query.JSONL
 	}
-	if a.missing != nil && err == nil {
-		err = a.section.ReadMissing(a.missing.open(ctx))
-	}
-	return err
+	return executor.Question{Search: &s}.Sum()
 }
 
-func (a *asked) fires(newData bool) bool {
+func (a *asked) finish(ctx context.Context, v *views) error {
+	if err := a.readSection(ctx, v); err != nil {
+		return err
+	}
+	a.summary.Found = a.own.outcome.Found
+	a.summary.FoundNew = a.own.outcome.FoundNew
+	a.summary.Stats = a.own.outcome.Stats
+	a.summary.Hits = a.section.Hits.All
+	a.summary.NewHits = a.section.Hits.New
+	if a.own.owner == a.Query {
+		return nil
+	}
+	all, fresh := a.paths(v) // an earlier query asks the same
+	for to, from := range map[string]string{all: a.own.output.Path, fresh: a.own.output.NewPath} {
+		if err := store.Deliver(ctx, to, nil, func(w io.Writer) error { return store.Copy(ctx, w, from) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// holds reports whether the new data is as an alert fears.
+func (a *asked) holds(alert Alert) bool {
 	switch {
-	case a.Alert == "" || !newData:
-		return false
-	case a.Alert == Found:
+	case alert == Found:
 		return a.summary.FoundNew
 	case a.section.Panel != nil:
 		return a.section.Misses.New > 0

@@ -1,5 +1,7 @@
 // Package jobs holds what users ask of lzscan, as values that run themselves: a
 // [Pack], a [Search], a count of [Windows], or a job [File] with scheduled queries.
+// [Rows] gives the answer of a query as values. [Cat], [Unpack] and [Verify] read a
+// corpus back.
 //
 // For gs:// paths, import [github.com/lzscan/lzscan/shard/gcs] too.
 package jobs
@@ -21,6 +23,14 @@ type Env struct {
 	// called on the direct runner only. Both may be called from several goroutines.
 	Warn     func(message string)
 	Progress func(done, total int64)
+
+	typed bool // Stdout gets the rows of a query for [Rows], and not as text
+}
+
+func (e Env) progress(done, total int64) {
+	if e.Progress != nil {
+		e.Progress(done, total)
+	}
 }
 
 func (e Env) params(out io.Writer) transforms.Params {

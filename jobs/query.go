@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
@@ -29,7 +32,7 @@ type Search struct {
 	Kind         shard.Kind // overrides what files look like
 	Query        query.Search
 	PatternFiles []string // add to Query.Patterns
-	Output       string   // a file or object for the answer, in place of [Env.Stdout]
+	Output       string   // a file, or a folder of parts, for the answer in place of [Env.Stdout]
 }
 
 // Run searches.
@@ -77,7 +80,7 @@ type Windows struct {
 	Targets []string
 	Kind    shard.Kind // overrides what files look like
 	Query   query.Windows
-	Output  string // a file or object for the answer, in place of [Env.Stdout]
+	Output  string // a file, or a folder of parts, for the answer in place of [Env.Stdout]
 }
 
 // Run counts.
@@ -97,25 +100,40 @@ func runQuery(ctx context.Context, env Env, names []string, o transforms.TargetO
 	if slices.Contains(names, output) && output != input.StdinPath {
 		return outcome, fmt.Errorf("%s: the output would replace a target", output)
 	}
+	if env.typed && output != "" {
+		return outcome, fmt.Errorf("%s: a job whose rows are ranged over can have no output", output)
+	}
 	o.Stdin = env.Stdin
 	targets, err := transforms.Resolve(ctx, names, o)
 	if err != nil {
 		return outcome, err
 	}
-	err = store.Deliver(ctx, output, env.Stdout, func(w io.Writer) error {
-		outcome, err = answer(ctx, env, targets, ask, w)
-		return err
-	})
+	if namesFolder(output) {
+		outcome, err = answer(ctx, env, targets, ask, transforms.Output{Folder: output}, nil)
+	} else {
+		err = store.Deliver(ctx, output, env.Stdout, func(w io.Writer) error {
+			outcome, err = answer(ctx, env, targets, ask, transforms.Output{Typed: env.typed}, w)
+			return err
+		})
+	}
 	if n := len(outcome.Faults); err == nil && n > 0 {
 		err = fmt.Errorf("%w: %s", ErrIncomplete, outcome.Faults[0])
 	}
 	return outcome, err
 }
 
-// answer runs one query, and writes its answer to w.
-func answer(ctx context.Context, env Env, targets *transforms.Targets, ask asker, w io.Writer) (outcome transforms.Outcome, err error) {
-	var out transforms.Output
-	if !env.Pipeline.IsDirect() {
+// namesFolder reports whether a path ends as that of a folder does, or is one.
+func namesFolder(path string) bool {
+	if strings.HasSuffix(filepath.ToSlash(path), "/") {
+		return true
+	}
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() && path != input.StdinPath
+}
+
+// answer runs one query, and writes its answer to w unless out has a folder for it.
+func answer(ctx context.Context, env Env, targets *transforms.Targets, ask asker, out transforms.Output, w io.Writer) (outcome transforms.Outcome, err error) {
+	if !env.Pipeline.IsDirect() && out.Folder == "" {
 		out.Path = store.Join(env.params(nil).Work, "answers", rand.Text())
 		defer func() { _ = store.Remove(context.WithoutCancel(ctx), out.Path) }()
 	}

@@ -5,12 +5,15 @@ import (
 	"context"
 	"errors"
 	"io"
+	"iter"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/lzscan/lzscan/internal/output/report"
+	"github.com/lzscan/lzscan/internal/output/rowfile"
 	"github.com/lzscan/lzscan/internal/search/executor"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/pipeline"
@@ -26,32 +29,54 @@ type view struct {
 	outcome transforms.Outcome
 }
 
+// A viewKey tells views apart. Two that differ only in typed share their scan.
+type viewKey struct {
+	sum   string // of the question
+	typed bool   // its rows are for the report, and not for a file
+}
+
 // views are those of a run. Equal questions share one.
 type views struct {
 	*run
 	scratch string // for the answers that the run's folder does not keep
-	bySum   map[string]*view
+	byKey   map[viewKey]*view
 	waiting []*view
 }
 
-func (v *views) add(owner *Query, q executor.Question) *view {
-	sum := q.Sum()
-	if v.bySum[sum] == nil {
-		path := store.Join(v.scratch, sum)
-		v.bySum[sum] = &view{Question: q, owner: owner,
-			output: transforms.Output{Path: path, NewPath: path + ".new", Since: v.summary.Since, Keep: true}}
-		v.waiting = append(v.waiting, v.bySum[sum])
+func (v *views) add(owner *Query, q executor.Question, typed bool) *view {
+	key := viewKey{sum: q.Sum(), typed: typed}
+	if v.byKey[key] == nil {
+		path := store.Join(v.scratch, strconv.Itoa(len(v.byKey)))
+		v.byKey[key] = &view{Question: q, owner: owner,
+			output: transforms.Output{Path: path, NewPath: path + ".new", Since: v.summary.Since, Keep: true, Typed: typed}}
+		v.waiting = append(v.waiting, v.byKey[key])
 	}
-	return v.bySum[sum]
+	return v.byKey[key]
 }
 
 // work returns the folder for the kept parts of the question with this sum.
 func (v *views) work(sum string) string { return store.Join(v.env.Pipeline.Work, "queries", sum) }
 
-// ask answers the waiting views, in one pipeline.
+// ask answers the waiting views. One whose question is also asked for a file comes
+// after that, and finds the shards scanned.
 func (v *views) ask(ctx context.Context) error {
-	waiting := v.waiting
+	var twins, others []*view
+	for _, w := range v.waiting {
+		if w.output.Typed && v.byKey[viewKey{sum: w.Sum()}] != nil {
+			twins = append(twins, w)
+		} else {
+			others = append(others, w)
+		}
+	}
 	v.waiting = nil
+	if err := v.askTogether(ctx, others); err != nil {
+		return err
+	}
+	return v.askTogether(ctx, twins)
+}
+
+// askTogether answers some views in one pipeline.
+func (v *views) askTogether(ctx context.Context, waiting []*view) error {
 	if len(waiting) == 0 {
 		return nil
 	}
@@ -87,12 +112,12 @@ func (v *views) ask(ctx context.Context) error {
 	return cmp.Or(cause, runErr)
 }
 
-// open returns the two answers of a view, for the report to read.
-func (w *view) open(ctx context.Context) report.Answers {
-	at := func(path string) report.Answer {
-		return func(read func(io.Reader) error) error { return store.Read(ctx, path, read) }
+// answersOf returns the rows of a typed view, for the report to read.
+func answersOf[T any](ctx context.Context, w *view) report.Answers[T] {
+	at := func(path string) iter.Seq2[T, error] {
+		return rowfile.All[T](func(read func(io.Reader) error) error { return store.Read(ctx, path, read) })
 	}
-	return report.Answers{All: at(w.output.Path), New: at(w.output.NewPath)}
+	return report.Answers[T]{All: at(w.output.Path), New: at(w.output.NewPath)}
 }
 
 // tidy deletes this run's scratch files and, if it has asked all its questions,
@@ -106,6 +131,6 @@ func (v *views) tidy(ctx context.Context, complete bool) {
 	root := store.Join(v.env.Pipeline.Work, "queries")
 	_ = store.RemoveIf(ctx, root, func(path string) bool {
 		sum, file, _ := strings.Cut(filepath.ToSlash(path[len(root)+1:]), "/")
-		return v.bySum[sum] == nil && strings.HasSuffix(file, executor.SpoolSuffix)
+		return v.byKey[viewKey{sum: sum}] == nil && v.byKey[viewKey{sum: sum, typed: true}] == nil && strings.HasSuffix(file, executor.SpoolSuffix)
 	})
 }

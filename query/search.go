@@ -23,6 +23,8 @@ type Search struct {
 	AllEnds bool   `yaml:"all-ends"` // a row for every end within K edits
 	Summary bool   `yaml:"summary"`  // a row for each pattern
 	Missing bool   `yaml:"missing"`  // a row for each record and pattern with no hit
+	// Details adds spellings, and records with no hit, to the typed rows of a Summary.
+	Details bool `yaml:"-" json:",omitzero"`
 
 	PerSource  bool `yaml:"per-source" json:",omitzero"`  // Summary, Missing and Count go by source, not by record
 	FullHeader bool `yaml:"full-header" json:",omitzero"` // records are named by their whole header

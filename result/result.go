@@ -20,22 +20,8 @@
 // in BED. Lines are numbered from 1.
 package result
 
-import "iter"
-
 // A Row is a pointer to one of this package's row types.
 type Row interface{ isRow() }
-
-// Only passes on the rows of type T, and any error.
-func Only[T Row](rows iter.Seq2[Row, error]) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		for row, err := range rows {
-			typed, ok := row.(T)
-			if (ok || err != nil) && !yield(typed, err) {
-				return
-			}
-		}
-	}
-}
 
 // A Count is the number of rows that a search of sequences has.
 type Count struct {

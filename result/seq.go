@@ -28,6 +28,17 @@ type PatternSummary struct {
 	Hits    int64
 	ByBest  []int64 // how many records have their best hit at each distance
 	NoHit   int64   // how many have none
+
+	// With the query's Details:
+	Spellings []Spelling // of its hits, the commonest first; of over 500,000 in all, some are left out
+	Misses    []Miss     // the first 24 records with no hit, by source and name
+}
+
+// A Spelling is one of the distinct texts that a pattern has matched.
+type Spelling struct {
+	Matched  string
+	Distance int
+	Hits     int64
 }
 
 func (*Hit) isRow()            {}

@@ -5,26 +5,33 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
+	"time"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/search/executor"
 	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
+	"github.com/lzscan/lzscan/shard"
 )
-
-// unitsPerBatch keeps the cores of a worker busy, and leaves a runner many
-// batches to balance.
-const unitsPerBatch = 4
 
 // Output says what becomes of an answer.
 type Output struct {
 	// Path is the file or object that gets the answer. Without one, it goes to
 	// [Local.Out] or, without that, to [Answer.Lines].
 	Path string
+	// Folder, in place of Path, is a folder or prefix that gets the answer in parts,
+	// which are written in parallel. They are named part-00000-of-00012 and so on, and
+	// in that order they hold the bytes that Path would. Earlier parts are deleted.
+	Folder string
+	// Typed gives the answer as the values of package result, and not as text. Without
+	// a place to go to, they are there for [Rows].
+	Typed bool
 	// NewPath, if set, gets a second answer: on the text that was added to a corpus
 	// after generation Since.
 	NewPath string
@@ -40,6 +47,7 @@ type Answer struct {
 	// It is empty if the answer went elsewhere.
 	Lines beam.PCollection
 
+	typed  beam.PCollection // of chapters; valid if they are left for Rows
 	jobRef jobRef
 	temp   string
 }
@@ -71,14 +79,13 @@ type order struct {
 	Question executor.Question
 	Output   Output
 	Threads  int
+	Settled  []bool
 }
 
 // A queryJob is an order, compiled.
 type queryJob struct {
 	*executor.Job
 	Output
-	spools  executor.SpoolFolders
-	gate    gate
 	local   *Local
 	outcome *Outcome
 
@@ -87,8 +94,38 @@ type queryJob struct {
 
 func (t jobRef) compile(o order, env executor.Env) (*queryJob, error) {
 	env.Cores = par.New(o.Threads)
+	env.Folders = executor.Folders{Shared: store.Join(t.Work, "parts"), Private: t.folder(), Keep: o.Output.Keep}
+	env.Settled = o.Settled
 	job, err := executor.New(o.Plan, o.Question, env)
-	return &queryJob{Job: job, Output: o.Output, gate: newGate(env.Cores), spools: executor.SpoolFolders{Shared: store.Join(t.Work, "parts"), Private: t.folder()}}, err
+	return &queryJob{Job: job, Output: o.Output}, err
+}
+
+// forms returns the form of the answer and, if that is wanted, that of the new one.
+func (j *queryJob) forms() []executor.Form {
+	forms := []executor.Form{{Typed: j.Typed}}
+	if j.NewPath != "" {
+		forms = append(forms, executor.Form{Typed: j.Typed, Since: j.Since})
+	}
+	return forms
+}
+
+// out returns [Local.Out] if the answer goes there, and else nil.
+func (j *queryJob) out() io.Writer {
+	if j.local == nil || j.Path != "" || j.Folder != "" {
+		return nil
+	}
+	return j.local.Out
+}
+
+// onQuery runs a step of a query in a DoFn.
+func (t jobRef) onQuery(ctx context.Context, step func(context.Context, *queryJob) error) error {
+	return t.do(ctx, func(ctx context.Context) error {
+		job, err := t.queryJob(ctx)
+		if err != nil {
+			return err
+		}
+		return step(ctx, job)
+	})
 }
 
 // queryJob returns the job, which a worker loads once.
@@ -111,19 +148,19 @@ func (t jobRef) queryJob(ctx context.Context) (*queryJob, error) {
 }
 
 func ask(ctx context.Context, s beam.Scope, targets *Targets, q executor.Question, out Output, p Params) (_ *Answer, err error) {
-	a, o := new(Answer), order{Plan: targets.plan, Question: q, Output: out, Threads: p.Threads}
-	if path, ok := o.Plan.Pipe(); ok && p.Local == nil {
-		return nil, fmt.Errorf("%s: workers cannot read a pipe: give a file, or use the direct runner", path)
+	if err := checkPlaces(targets.plan, out, p); err != nil {
+		return nil, err
 	}
-	for _, t := range o.Plan.Targets {
-		if err := cmp.Or(p.reach(t.Dir), p.reach(t.File.Path), p.reach(out.Path), p.reach(out.NewPath)); err != nil {
-			return nil, err
-		}
+	q = q.AtLaunch(time.Now(), out.Keep)
+	if out.Typed && q.Search != nil && !q.Search.Count && targets.Kind() != shard.Seq {
+		numbered := *q.Search
+		numbered.LineNumber = true // as every result.Line is
+		q.Search = &numbered
 	}
-	if out.Keep && p.Work == "" {
-		return nil, errors.New("parts can be kept only in a work folder: set Params.Work")
-	}
-	streams := p.Local != nil && p.Local.Out != nil && p.Work == "" && out == Output{} && o.Plan.InOrder()
+	// One merge can write such an answer as it goes.
+	inOneGo := p.Local != nil && p.Local.Out != nil && out == Output{Typed: out.Typed}
+	streams := inOneGo && p.Work == "" && targets.plan.InOrder()
+	a := new(Answer)
 	if p.Local != nil && p.Work == "" && !streams {
 		if a.temp, err = os.MkdirTemp("", "lzscan-"); err != nil {
 			return nil, err
@@ -133,32 +170,71 @@ func ask(ctx context.Context, s beam.Scope, targets *Targets, q executor.Questio
 	if a.jobRef, err = newJobRef(p); err != nil {
 		return nil, err
 	}
+	job, err := a.jobRef.launch(ctx, order{Plan: targets.plan, Question: q, Output: out, Threads: p.Threads}, targets.stdin, p.Local)
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(a.temp))
+	}
+
+	switch ref := a.jobRef; {
+	case streams:
+		scan := s.Scope("ScanPrimary")
+		a.Lines = beam.ParDo(s.Scope("Merge"), &streamMergeFn{Ref: ref}, beam.ParDo(scan, &streamScanFn{Ref: ref}, beam.Impulse(scan)))
+	case inOneGo:
+		a.Lines = beam.ParDo(s.Scope("Merge"), &replayFn{Ref: ref}, job.addScan(s, ref))
+	default:
+		merged := job.addMerge(s, ref, job.addScan(s, ref))
+		chapters := addConclude(s, ref, merged)
+		a.Lines = beam.ParDo(s.Scope("Write"), &writeFn{Ref: ref}, chapters)
+		job.addCleanUp(s, ref, merged)
+		if out.Typed && out.Path == "" && out.Folder == "" && job.out() == nil {
+			a.typed = chapters
+		}
+	}
+	return a, nil
+}
+
+// checkPlaces refuses what workers could not read or write.
+func checkPlaces(targets *plan.Plan, out Output, p Params) error {
+	if path, ok := targets.Pipe(); ok && p.Local == nil {
+		return fmt.Errorf("%s: workers cannot read a pipe: give a file, or use the direct runner", path)
+	}
+	for _, t := range targets.Targets {
+		if err := cmp.Or(p.reach(t.Dir), p.reach(t.File.Path)); err != nil {
+			return err
+		}
+	}
+	switch {
+	case out.Keep && p.Work == "":
+		return errors.New("parts can be kept only in a work folder: set Params.Work")
+	case out.Path != "" && out.Folder != "":
+		return errors.New("an answer goes to Output.Path or to Output.Folder, not to both")
+	}
+	return cmp.Or(p.reach(out.Path), p.reach(out.Folder), p.reach(out.NewPath))
+}
+
+// launch compiles an order, and leaves it where the DoFns will look for it. It
+// compiles for workers too, so that a bad query fails here.
+func (t jobRef) launch(ctx context.Context, o order, stdin *input.Stdin, local *Local) (*queryJob, error) {
 	var weight int64
 	for unit := range o.Plan.Units {
 		weight += o.Plan.Weight(unit)
 	}
-	env := executor.Env{Stdin: targets.stdin}
-	env.Warn, env.Progress = p.Local.hooks(weight)
-	job, err := a.jobRef.compile(o, env) // for workers too, so that a bad query fails here
-	if err == nil && p.Local == nil {
-		err = put(ctx, a.jobRef, recordJob, o)
-	}
+	env := executor.Env{Stdin: stdin}
+	env.Warn, env.Progress = local.hooks(weight)
+	job, err := t.compile(o, env)
 	if err != nil {
-		return nil, errors.Join(err, os.RemoveAll(a.temp))
+		return nil, err
 	}
-	job.local = p.Local
-	if p.Local != nil {
-		a.jobRef.session().query = job
+	if job.Settled, err = job.Settle(ctx, job.forms()); err != nil {
+		return nil, err
 	}
-
-	batches := split(s, p, len(o.Plan.Units), unitsPerBatch)
-	scan, merge := s.Scope("ScanPrimary"), s.Scope("Merge")
-	if streams {
-		a.Lines = beam.ParDo(merge, &streamMergeFn{Ref: a.jobRef}, beam.ParDo(scan, &streamScanFn{Ref: a.jobRef}, batches))
-	} else {
-		a.Lines = beam.ParDo(merge, &mergeFn{Ref: a.jobRef}, beam.GroupByKey(merge, beam.ParDo(scan, &scanFn{Ref: a.jobRef}, batches)))
+	if local == nil {
+		o.Settled = job.Settled
+		return job, put(ctx, t, recordJob, o)
 	}
-	return a, nil
+	job.local = local
+	t.session().query = job
+	return job, nil
 }
 
 // Finish releases the query once its pipeline has ended with runErr. It returns

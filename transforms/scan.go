@@ -1,128 +1,104 @@
 package transforms
 
 import (
-	"bytes"
 	"context"
-	"io"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/sdf"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/io/rtrackers/offsetrange"
 
+	"github.com/lzscan/lzscan/internal/base/demand"
 	"github.com/lzscan/lzscan/internal/search/executor"
-	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 func init() {
 	beam.RegisterDoFn(&scanFn{})
-	beam.RegisterDoFn(&mergeFn{})
+	beam.RegisterDoFn(&sumFn{})
 }
 
-// scanFn stores the spools of a batch, and emits its tally under the one key.
-type scanFn struct{ Ref jobRef }
+// A scan is first cut into about firstSplits bundles, of a size within these bounds.
+// A runner may cut any of them again while it runs.
+const (
+	firstSplits      = 64
+	leastUnitsASplit = 4
+	mostUnitsASplit  = 64
+)
 
-func (f *scanFn) ProcessElement(ctx context.Context, b batch, emit func(int, []byte)) error {
-	var tally executor.Tally
-	err := f.Ref.do(ctx, func(ctx context.Context) error {
-		job, err := f.Ref.queryJob(ctx)
-		if err != nil {
-			return err
+// scanScope returns the scope of the scan, which tells a runner how much work it has.
+func (j *queryJob) scanScope(s beam.Scope) beam.Scope {
+	var units int
+	var stored int64
+	for unit := range j.Units {
+		if j.Settled != nil && j.Settled[unit] {
+			continue
 		}
-		job.gate.enter()
-		defer job.gate.leave()
-		tally, err = job.Stage(ctx, job.spools, b.Lo, b.Hi)
+		units++
+		if target, listed := j.Unit(unit); listed != nil {
+			stored += listed.Size
+		} else {
+			stored += target.File.Size
+		}
+	}
+	return s.WithContext(demand.With(demand.Scan(units, stored)), "ScanPrimary")
+}
+
+// addScan returns one sum, once every unit has its spool.
+func (j *queryJob) addScan(s beam.Scope, ref jobRef) beam.PCollection {
+	s = j.scanScope(s)
+	return beam.Combine(s, &sumFn{Ref: ref}, beam.ParDo(s, &scanFn{Ref: ref, Units: len(j.Units)}, beam.Impulse(s)))
+}
+
+// scanFn stores the spools of units, and emits their tally. It is splittable: its
+// restriction is a range of units.
+type scanFn struct {
+	Ref   jobRef
+	Units int
+}
+
+// CreateInitialRestriction is never empty, so that the later steps always run.
+func (f *scanFn) CreateInitialRestriction([]byte) offsetrange.Restriction {
+	return offsetrange.Restriction{End: int64(max(f.Units, 1))}
+}
+
+func (f *scanFn) SplitRestriction(_ []byte, units offsetrange.Restriction) []offsetrange.Restriction {
+	if f.Ref.Local { // the direct runner would take the splits one at a time
+		return []offsetrange.Restriction{units}
+	}
+	return units.SizedSplits(int64(min(max(f.Units/firstSplits, leastUnitsASplit), mostUnitsASplit)))
+}
+
+func (f *scanFn) RestrictionSize(_ []byte, units offsetrange.Restriction) float64 {
+	return units.Size()
+}
+
+func (f *scanFn) CreateTracker(units offsetrange.Restriction) *sdf.LockRTracker {
+	return sdf.NewLockRTracker(offsetrange.NewTracker(units))
+}
+
+func (f *scanFn) ProcessElement(ctx context.Context, tracker *sdf.LockRTracker, _ []byte, emit func(executor.Sum)) error {
+	unit := tracker.GetRestriction().(offsetrange.Restriction).Start - 1
+	claim := func() (int, bool) {
+		unit++
+		return int(unit), tracker.TryClaim(unit) && unit < int64(f.Units)
+	}
+	return f.Ref.onQuery(ctx, func(ctx context.Context, job *queryJob) error {
+		tally, err := job.Stage(ctx, claim)
+		if err == nil {
+			count(ctx, tally)
+			emit(executor.Sum{Tally: tally.Append(nil)})
+		}
 		return err
 	})
-	if err == nil {
-		count(ctx, tally)
-		emit(0, tally.Append(nil))
-	}
-	return err
 }
 
-// mergeFn makes the answer from the spools, once all batches are done.
-type mergeFn struct{ Ref jobRef }
+// sumFn is the CombineFn that adds up tallies, and the totals of a query: its
+// counts, its summaries and its windows.
+type sumFn struct{ Ref jobRef }
 
-func (f *mergeFn) ProcessElement(ctx context.Context, _ int, tallies func(*[]byte) bool, emit func(string)) error {
-	var merged executor.Tally
-	err := f.Ref.do(ctx, func(ctx context.Context) error { return f.merge(ctx, tallies, emit, &merged) })
-	count(ctx, merged)
-	return err
-}
-
-// merge adds its own work to merged.
-func (f *mergeFn) merge(ctx context.Context, tallies func(*[]byte) bool, emit func(string), merged *executor.Tally) error {
-	job, err := f.Ref.queryJob(ctx)
-	if err != nil {
+func (f *sumFn) MergeAccumulators(ctx context.Context, a, b executor.Sum) (sum executor.Sum, err error) {
+	err = f.Ref.onQuery(ctx, func(_ context.Context, job *queryJob) (err error) {
+		sum, err = job.Add(a, b)
 		return err
-	}
-	var out io.Writer = &lineEmitter{emit: emit}
-	if job.local != nil && job.local.Out != nil {
-		out = job.local.Out
-	}
-	full, err := job.replay(ctx, job.Path, out, 0)
-	if err != nil {
-		return err
-	}
-	merged.Add(full.Tally)
-	for data := []byte(nil); tallies(&data); {
-		tally, err := executor.ReadTally(data)
-		if err != nil {
-			return err
-		}
-		full.Tally.Add(tally)
-	}
-	outcome := outcomeOf(full)
-	if job.NewPath != "" {
-		fresh, err := job.replay(ctx, job.NewPath, nil, job.Since)
-		if err != nil {
-			return err
-		}
-		outcome.FoundNew = fresh.Found
-	}
-	if f.Ref.Local {
-		job.outcome = outcome
-	} else if err := put(ctx, f.Ref, recordResult, outcome); err != nil {
-		return err
-	}
-	_ = job.Tidy(ctx, job.spools, job.Keep) // what stays is litter, and no more
-	return nil
-}
-
-// replay writes an answer to path or, if that is empty, to out.
-func (j *queryJob) replay(ctx context.Context, path string, out io.Writer, since int64) (executor.Outcome, error) {
-	if path == "" {
-		m := j.NewMerge(ctx, out, since)
-		return m.Close(m.Replay(j.spools))
-	}
-	file, err := store.Create(ctx, path, store.Condition{})
-	if err != nil {
-		return executor.Outcome{}, err
-	}
-	defer file.Abort()
-	outcome, err := j.replay(ctx, "", file, since)
-	if err != nil {
-		return outcome, err
-	}
-	return outcome, file.Commit()
-}
-
-func outcomeOf(o executor.Outcome) *Outcome {
-	return &Outcome{Found: o.Found, Stats: statsOf(o.Tally), Faults: o.Faults, Warnings: o.Warnings}
-}
-
-// A lineEmitter emits each line that is written to it.
-type lineEmitter struct {
-	emit func(string)
-	open []byte
-}
-
-func (l *lineEmitter) Write(p []byte) (int, error) {
-	for line := range bytes.Lines(p) {
-		text, ended := bytes.CutSuffix(line, []byte("\n"))
-		l.open = append(l.open, text...)
-		if ended {
-			l.emit(string(l.open))
-			l.open = l.open[:0]
-		}
-	}
-	return len(p), nil
+	})
+	return sum, err
 }

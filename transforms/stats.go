@@ -29,12 +29,20 @@ type Stats struct {
 
 	Primary   int64 `json:"primary"`   // occurrences that a matcher found
 	Secondary int64 `json:"secondary"` // occurrences derived from those
+
+	// An answer that is not merged in one go is merged in ranges of sources.
+	Ranges       int64 `json:"ranges,omitempty"`
+	RangesReused int64 `json:"ranges_reused,omitempty"` // merged by an earlier job
 }
+
+// counterSpace is the namespace of the Beam counters.
+const counterSpace = "lzscan"
 
 func statsOf(t executor.Tally) Stats {
 	s := Stats{Engine: query.Auto, Engines: map[query.Engine]int64{}, TextBytes: t.TextBytes, ReadBytes: t.ReadBytes,
 		ScannedBytes: t.ScannedBytes, RebuiltBytes: t.RebuiltBytes, Files: t.Files, Shards: t.Shards,
-		ShardsSkipped: t.ShardsSkipped, ShardsReused: t.ShardsReused, Primary: t.Primary, Secondary: t.Secondary}
+		ShardsSkipped: t.ShardsSkipped, ShardsReused: t.ShardsReused, Primary: t.Primary, Secondary: t.Secondary,
+		Ranges: t.Ranges, RangesReused: t.RangesReused}
 	maps.Copy(s.Engines, t.Engines)
 	for i, engine := range slices.Sorted(maps.Keys(t.Engines)) {
 		if i == 0 || t.Engines[engine] > t.Engines[s.Engine] {
@@ -49,8 +57,8 @@ func count(ctx context.Context, t executor.Tally) {
 	for name, n := range map[string]int64{
 		"text_bytes": t.TextBytes, "read_bytes": t.ReadBytes, "scanned_bytes": t.ScannedBytes, "rebuilt_bytes": t.RebuiltBytes,
 		"files": t.Files, "shards": t.Shards, "shards_skipped": t.ShardsSkipped, "shards_reused": t.ShardsReused,
-		"primary": t.Primary, "secondary": t.Secondary,
+		"primary": t.Primary, "secondary": t.Secondary, "ranges": t.Ranges, "ranges_reused": t.RangesReused,
 	} {
-		beam.NewCounter("lzscan", name).Inc(ctx, n)
+		beam.NewCounter(counterSpace, name).Inc(ctx, n)
 	}
 }

@@ -1,22 +1,18 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
-	"github.com/lzscan/lzscan/internal/base/par"
-	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/storage/store"
-	"github.com/lzscan/lzscan/internal/tools/unpack"
+	"github.com/lzscan/lzscan/jobs"
 )
 
 func newCat(screen *screen) *cobra.Command {
-	cat := unpack.Cat{Input: input.Options{Stdin: input.NewStdin(os.Stdin), Warn: screen.warn}}
+	var cat jobs.Cat
+	env := jobs.Env{Stdin: os.Stdin, Stdout: screen, Warn: screen.warn}
 	c := &cobra.Command{
 		Use:   "cat TARGET...",
 		Short: "Print sources, records or regions as they were packed",
@@ -26,19 +22,18 @@ func newCat(screen *screen) *cobra.Command {
 	}
 	c.Flags().StringVar(&cat.Source, "source", "", "print only the source with this `NAME`")
 	c.Flags().StringVar(&cat.Record, "record", "", "print only this record or region: `NAME[:START-END]`, from 1, inclusive")
-	output := c.Flags().StringP("output", "o", "", "write to `FILE`")
-	var threads int
-	threadsFlag(c, &threads)
+	c.Flags().StringVarP(&cat.Output, "output", "o", "", "write to `FILE`")
+	threadsFlag(c, &env.Pipeline.Threads)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		cat.Cores = par.New(threads)
-		cat.Input.Threads = cat.Cores.Threads()
-		return store.Deliver(c.Context(), *output, screen, func(w io.Writer) error { return cat.Write(c.Context(), w, args) })
+		cat.Targets = args
+		return cat.Run(c.Context(), env)
 	}
 	return c
 }
 
 func newUnpack(screen *screen) *cobra.Command {
-	folder := unpack.Folder{Progress: screen.progress}
+	var job jobs.Unpack
+	env := jobs.Env{Progress: screen.progress}
 	c := &cobra.Command{
 		Use:   "unpack CORPUS -o DIR",
 		Short: "Write each source of a corpus back as a file",
@@ -47,19 +42,15 @@ leading / or .., and without a suffix such as .gz. A name that is taken gets a n
 		Example: `  lzscan unpack genomes.corpus -o restored`,
 		Args:    arguments(1, 1),
 	}
-	c.Flags().StringVarP(&folder.Path, "output", "o", "", "the folder `DIR` to write into")
-	c.Flags().BoolVar(&folder.Force, "force", false, "replace files that are there")
-	var threads int
-	threadsFlag(c, &threads)
+	c.Flags().StringVarP(&job.Folder, "output", "o", "", "the folder `DIR` to write into")
+	c.Flags().BoolVar(&job.Force, "force", false, "replace files that are there")
+	threadsFlag(c, &env.Pipeline.Threads)
 	c.RunE = func(c *cobra.Command, args []string) error {
-		if folder.Path == "" {
-			return errors.New("no folder to write into: give it with -o")
-		}
-		folder.Cores = par.New(threads)
-		n, err := folder.Write(c.Context(), args[0])
+		job.Corpus = args[0]
+		n, err := job.Run(c.Context(), env)
 		screen.endProgress()
 		if err == nil && screen.errIsTerm {
-			screen.note(fmt.Sprintf("%s: wrote %s", folder.Path, english.Plural(n, "file", "")))
+			screen.note(fmt.Sprintf("%s: wrote %s", job.Folder, english.Plural(n, "file", "")))
 		}
 		return err
 	}

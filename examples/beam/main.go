@@ -9,7 +9,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
@@ -25,6 +24,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/transforms/stats"
 
 	"github.com/lzscan/lzscan/query"
+	"github.com/lzscan/lzscan/result"
 	_ "github.com/lzscan/lzscan/shard/gcs"
 	"github.com/lzscan/lzscan/transforms"
 )
@@ -60,12 +60,16 @@ func (c config) run(ctx context.Context, names []string) error {
 	}
 
 	p, s := beam.NewPipelineWithRoot()
-	search := query.Search{Patterns: []query.Pattern{{Text: c.probe}}, K: 2, Format: query.JSONL}
-	answer, err := transforms.Search(ctx, s, targets, search, transforms.Output{}, params)
+	search := query.Search{Patterns: []query.Pattern{{Text: c.probe}}, K: 2}
+	answer, err := transforms.Search(ctx, s, targets, search, transforms.Output{Typed: true}, params)
 	if err != nil {
 		return err
 	}
-	counts := stats.Count(s, beam.ParDo(s, distanceOf, answer.Lines))
+	hits, err := transforms.Rows[result.Hit](s, answer)
+	if err != nil {
+		return err
+	}
+	counts := stats.Count(s, beam.ParDo(s, distanceOf, hits))
 	textio.Write(s, c.output, beam.ParDo(s, describe, counts))
 
 	_, err = beam.Run(ctx, c.runner, p)
@@ -77,14 +81,10 @@ func (c config) run(ctx context.Context, names []string) error {
 }
 
 func init() {
-	register.Function1x2(distanceOf)
+	register.Function1x1(distanceOf)
 	register.Function2x1(describe)
 }
 
-func distanceOf(row string) (int, error) {
-	var hit struct{ Distance int }
-	err := json.Unmarshal([]byte(row), &hit)
-	return hit.Distance, err
-}
+func distanceOf(hit result.Hit) int { return hit.Distance }
 
 func describe(distance, hits int) string { return fmt.Sprintf("distance %d: %d", distance, hits) }

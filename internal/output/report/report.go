@@ -3,13 +3,7 @@
 package report
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
-	"strings"
+	"iter"
 	"time"
 
 	"github.com/lzscan/lzscan/query"
@@ -78,21 +72,27 @@ type Query struct {
 	Trend []Point
 }
 
-// An Answer hands read the output of a query.
-type Answer func(read func(io.Reader) error) error
-
-// Answers are those of one query, on all data and on the new.
-type Answers struct {
-	All Answer
-	New Answer
+// Answers are the rows of one query, on all data and on the new.
+type Answers[T any] struct {
+	All iter.Seq2[T, error]
+	New iter.Seq2[T, error]
 }
 
-// each reads the new answer, and then the whole.
-func (a Answers) each(read func(r io.Reader, isNew bool) error) error {
-	if err := a.New(func(r io.Reader) error { return read(r, true) }); err != nil {
-		return err
+// each visits the rows of the new answer, and then those of the whole, until visit
+// returns false.
+func (a Answers[T]) each(visit func(row T, isNew bool) bool) error {
+	for _, isNew := range []bool{true, false} {
+		rows := a.All
+		if isNew {
+			rows = a.New
+		}
+		for row, err := range rows {
+			if err != nil || !visit(row, isNew) {
+				return err
+			}
+		}
 	}
-	return a.All(func(r io.Reader) error { return read(r, false) })
+	return nil
 }
 
 func (c *Count) add(n int64, isNew bool) {
@@ -100,49 +100,5 @@ func (c *Count) add(n int64, isNew bool) {
 		c.New += n
 	} else {
 		c.All += n
-	}
-}
-
-// eachRow visits the rows of a table below its header, which has least columns or more.
-func eachRow(r io.Reader, least int, visit func(header []string, cells [][]byte) error) error {
-	const maxRow = 64 << 20
-	lines := bufio.NewScanner(r)
-	lines.Buffer(make([]byte, 64<<10), maxRow)
-	var header []string
-	var cells [][]byte
-	for lines.Scan() {
-		if header == nil {
-			header = strings.Split(lines.Text(), "\t")
-			continue
-		}
-		cells = cells[:0]
-		for cell := range bytes.SplitSeq(lines.Bytes(), []byte("\t")) {
-			cells = append(cells, cell)
-		}
-		if len(cells) != len(header) || len(cells) < least {
-			return fmt.Errorf("a result has a row of %d columns under a header of %d", len(cells), len(header))
-		}
-		if err := visit(header, cells); err != nil {
-			return err
-		}
-	}
-	return lines.Err()
-}
-
-var errEnough = errors.New("enough rows")
-
-// eachObject visits JSON lines, until visit returns errEnough.
-func eachObject[T any](r io.Reader, visit func(T) error) error {
-	for decoder := json.NewDecoder(r); ; {
-		var row T
-		err := decoder.Decode(&row)
-		if err == nil {
-			err = visit(row)
-		}
-		if err == io.EOF || err == errEnough {
-			return nil
-		} else if err != nil {
-			return err
-		}
 	}
 }

@@ -1,57 +1,158 @@
 package executor
 
-// partsAhead is how many spools a replay fetches before their turn. In a cloud
-// store each takes two round trips, and most hold next to nothing.
-const partsAhead = 32
+import (
+	"context"
 
-// An ahead opens spools in the background, in the order of their first use.
+	"github.com/lzscan/lzscan/internal/storage/container"
+	"github.com/lzscan/lzscan/internal/storage/store"
+)
+
+// Reads in flight are set apart from cores: objects in a cloud store are opened
+// and read before their turn, by goroutines that do nothing but wait.
+const (
+	// readBudget bounds the memory of the objects that a job has read ahead.
+	readBudget = 256 << 20
+	// A unit is read in chunks that take about as long as a request does.
+	unitChunkLen = 2 << 20
+	// Spools and excerpts are mostly tiny, and a merge keeps many open.
+	spoolChunkLen = 128 << 10
+)
+
+// leastShare is the share of readBudget that even the smallest object takes, so
+// that the budget bounds their number too.
+const leastShare = readBudget / store.InFlight
+
+// unitObject returns the path of a unit, and its share of readBudget.
+func (j *Job) unitObject(unit int) (path string, share int64) {
+	target, listed := j.Unit(unit)
+	path, size := target.File.Path, target.File.Size
+	if listed != nil {
+		path = store.Join(target.Dir, listed.Name)
+		size = listed.Size
+	}
+	return path, max(store.PreloadedSize(size, unitChunkLen), leastShare)
+}
+
+// A loaded is an object as far as it has been read ahead. The zero value stands
+// for one that has not: its reader opens it, and reports what is wrong with it.
+type loaded struct{ object *store.Preloaded }
+
+// load reads ahead what is worth it. A local file is not: the system does that.
+func load(ctx context.Context, path string, chunkLen int64) loaded {
+	if store.IsLocal(path) {
+		return loaded{}
+	}
+	object, _ := store.Preload(ctx, path, chunkLen)
+	return loaded{object}
+}
+
+// serve returns a context under which the object is read from memory.
+func (l loaded) serve(ctx context.Context) context.Context {
+	if l.object == nil {
+		return ctx
+	}
+	return l.object.Serve(ctx)
+}
+
+func (l loaded) fetched() int64 {
+	if l.object == nil {
+		return 0
+	}
+	return l.object.Fetched()
+}
+
+func (l loaded) release() {
+	if l.object != nil {
+		l.object.Release()
+	}
+}
+
+// A workFile is an open spool or excerpt.
+type workFile struct {
+	*container.File
+	loaded loaded
+}
+
+// open opens the work file at path, and takes over the duty to release l.
+func (l loaded) open(ctx context.Context, path string) (workFile, error) {
+	file, err := container.OpenFile(l.serve(ctx), path, container.Digest{})
+	if err != nil {
+		l.release()
+	}
+	return workFile{File: file, loaded: l}, err
+}
+
+// openWorkFile opens a work file that has not been read ahead.
+func openWorkFile(ctx context.Context, path string) (workFile, error) {
+	if store.IsLocal(path) {
+		return loaded{}.open(ctx, path)
+	}
+	object, err := store.Preload(ctx, path, spoolChunkLen)
+	if err != nil {
+		return workFile{}, err
+	}
+	return loaded{object}.open(ctx, path)
+}
+
+func (f workFile) Close() {
+	f.File.Close()
+	f.loaded.release()
+}
+
+// An ahead loads a list of objects before their turn, as many as readBudget allows.
 type ahead struct {
-	open    func(unit int) (*spool, error)
-	units   []int // not yet begun
-	pending []opening
+	ctx      context.Context
+	cancel   context.CancelFunc
+	count    int
+	object   func(i int) (path string, share int64)
+	chunkLen int64
+
+	begun   int
+	pending []loading
+	held    int64 // the shares of those
 }
 
-type opening struct {
-	unit  int
-	spool chan *spool // gets nil if it failed
+type loading struct {
+	share int64
+	done  chan loaded // nil for a local file
 }
 
-func (m *Merge) newAhead(d SpoolFolders) *ahead {
-	a := &ahead{open: func(unit int) (*spool, error) { return openSpool(m.ctx, m.job.spoolPath(d, unit), unit) }}
-	listed := make([]bool, len(m.job.Units))
-	for _, source := range m.sources {
-		for _, slot := range source.Slots {
-			if !listed[slot.Unit] {
-				listed[slot.Unit], a.units = true, append(a.units, slot.Unit)
-			}
+func newAhead(ctx context.Context, count int, chunkLen int64, object func(i int) (path string, share int64)) *ahead {
+	ctx, cancel := context.WithCancel(ctx)
+	return &ahead{ctx: ctx, cancel: cancel, count: count, object: object, chunkLen: chunkLen}
+}
+
+// next returns the next object of the list, which the caller must release.
+func (a *ahead) next() loaded {
+	for a.begun < a.count {
+		path, share := a.object(a.begun)
+		if a.held+share > readBudget {
+			break
 		}
+		l := loading{share: share}
+		if !store.IsLocal(path) {
+			l.done = make(chan loaded, 1)
+			go func() { l.done <- load(a.ctx, path, a.chunkLen) }()
+		}
+		a.pending = append(a.pending, l)
+		a.held += share
+		a.begun++
 	}
-	return a
-}
-
-// take returns the spool of a unit that is used for the first time. Otherwise, and
-// after a fault, it returns nil, and leaves the spool for the caller to open.
-func (a *ahead) take(unit int) *spool {
-	for ; len(a.units) > 0 && len(a.pending) < partsAhead; a.units = a.units[1:] {
-		o := opening{a.units[0], make(chan *spool, 1)}
-		a.pending = append(a.pending, o)
-		go func() {
-			p, _ := a.open(o.unit)
-			o.spool <- p
-		}()
-	}
-	if len(a.pending) == 0 || a.pending[0].unit != unit {
-		return nil
-	}
-	next := a.pending[0]
+	first := a.pending[0]
 	a.pending = a.pending[1:]
-	return <-next.spool
+	a.held -= first.share
+	if first.done == nil {
+		return loaded{}
+	}
+	return <-first.done
 }
 
+// close ends all reads, those of the objects that next has returned too.
 func (a *ahead) close() {
-	for _, o := range a.pending {
-		if p := <-o.spool; p != nil {
-			p.Close()
+	a.cancel()
+	for _, l := range a.pending {
+		if l.done != nil {
+			(<-l.done).release()
 		}
 	}
 }

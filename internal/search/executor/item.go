@@ -46,12 +46,14 @@ type Tally struct {
 	Files         int64
 	Primary       int64
 	Secondary     int64
+	Ranges        int64
+	RangesReused  int64
 	Engines       map[query.Engine]int64 // the text that each served
 }
 
 func (t *Tally) counts() []*int64 {
 	return []*int64{&t.TextBytes, &t.ReadBytes, &t.ScannedBytes, &t.RebuiltBytes,
-		&t.Shards, &t.ShardsSkipped, &t.ShardsReused, &t.Files, &t.Primary, &t.Secondary}
+		&t.Shards, &t.ShardsSkipped, &t.ShardsReused, &t.Files, &t.Primary, &t.Secondary, &t.Ranges, &t.RangesReused}
 }
 
 // Add adds u to t.

@@ -3,14 +3,22 @@
 // the answer.
 //
 // The items of a scan reach the merge in one of two ways. In one process they can
-// stream ([Job.Scan], [Merge.Push]). Otherwise each unit's items are stored as a
-// spool ([Job.Stage]) and replayed ([Merge.Replay]); the spool of a shard depends
-// only on the shard and the question, so later jobs reuse it.
+// stream ([Job.Scan], [Merge.Push]). Otherwise each step stores what it makes, so
+// that it can run on any machine, and twice:
+//
+//	[Job.Stage]          a unit -> its spool
+//	[Job.MergeRange]     the spools of a range of sources -> an excerpt, and a [Sum]
+//	[Job.Conclude]       the sum of all -> chapters, which [Job.WriteChapters] writes
+//
+// The spool of a shard depends only on the shard and the question, and an excerpt
+// only on a page of the manifest and the question, so later jobs reuse both.
 package executor
 
 import (
 	"context"
 	"sync"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/base/par"
@@ -25,7 +33,28 @@ type Job struct {
 	Env
 	query   search.Query
 	key     func() string
+	moment  string // on which the rows depend, beside the question
+	ranges  func() []sourceRange
 	buffers mem.Buffers
+
+	// Steps that store their results may overlap, in any number. These bound them.
+	reads  *semaphore.Weighted // the units in hand, by their shares of readBudget
+	scans  turns
+	merges turns
+}
+
+// turns lets a few goroutines work at a time.
+type turns struct{ free *semaphore.Weighted }
+
+func newTurns(n int) turns { return turns{semaphore.NewWeighted(int64(n))} }
+
+// take waits for a turn, and does the work.
+func (t turns) take(ctx context.Context, work func() error) error {
+	if t.free.Acquire(ctx, 1) != nil {
+		return context.Cause(ctx)
+	}
+	defer t.free.Release(1)
+	return work()
 }
 
 // Env is what one process works with.
@@ -36,6 +65,11 @@ type Env struct {
 	Warn func(string)
 	// Progress, if set, hears of each share of [plan.Plan.Weight] that is done.
 	Progress func(n int64)
+
+	// Folders are needed unless the items stream.
+	Folders Folders
+	// Settled, if set, is what [Job.Settle] has returned on the launcher.
+	Settled []bool
 }
 
 // New compiles q for the sources of p.
@@ -44,7 +78,11 @@ func New(p *plan.Plan, q Question, env Env) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Job{Plan: p, Env: env, query: compiled, key: sync.OnceValue(func() string { return q.key(p.Settings) })}, nil
+	j := &Job{Plan: p, Env: env, query: compiled, moment: q.moment(), reads: semaphore.NewWeighted(readBudget),
+		scans: newTurns(env.Cores.Threads()), merges: newTurns(env.Cores.Threads())}
+	j.key = sync.OnceValue(func() string { return q.key(p.Settings) })
+	j.ranges = sync.OnceValue(j.cutRanges)
+	return j, nil
 }
 
 func (j *Job) progress(n int64) {
@@ -53,10 +91,27 @@ func (j *Job) progress(n int64) {
 	}
 }
 
-// Scan scans the units from lo up to hi, and hands out their items in order.
-func (j *Job) Scan(ctx context.Context, lo, hi int, out func(Item) error) error {
-	return par.Stream(ctx, j.Cores, par.Loop[int, Item]{Next: par.Count(hi - lo), Out: out, Size: Item.size,
-		Work: func(ctx context.Context, i int, emit func(Item) error) error { return j.scanUnit(ctx, lo+i, emit) }})
+// Scan scans all units, and hands out their items in order.
+func (j *Job) Scan(ctx context.Context, out func(Item) error) error {
+	type task struct {
+		unit   int
+		object loaded
+	}
+	objects := newAhead(ctx, len(j.Units), unitChunkLen, j.unitObject)
+	defer objects.close()
+	units := par.Count(len(j.Units))
+	next := func() (task, bool, error) {
+		unit, ok, _ := units() // counting cannot fail
+		if !ok {
+			return task{}, false, nil
+		}
+		return task{unit, objects.next()}, true, nil
+	}
+	return par.Stream(ctx, j.Cores, par.Loop[task, Item]{Next: next, Out: out, Size: Item.size,
+		Work: func(ctx context.Context, t task, emit func(Item) error) error {
+			defer t.object.release()
+			return j.scanUnit(ctx, t.unit, t.object, emit)
+		}})
 }
 
 // A unitScan is the scan of one shard or file.
@@ -72,7 +127,8 @@ type unitScan struct {
 	reported int64 // as progress
 }
 
-func (j *Job) scanUnit(ctx context.Context, unit int, out func(Item) error) (err error) {
+func (j *Job) scanUnit(ctx context.Context, unit int, object loaded, out func(Item) error) (err error) {
+	ctx = object.serve(ctx)
 	u := &unitScan{Job: j, unit: unit, out: out, env: search.Env{Cores: j.Cores, Stats: new(search.Stats)}}
 	if target, listed := j.Unit(unit); listed != nil {
 		err = u.scanShard(ctx, target.Dir, *listed)
@@ -83,6 +139,7 @@ func (j *Job) scanUnit(ctx context.Context, unit int, out func(Item) error) (err
 		return err
 	}
 	u.reach(j.Weight(unit))
+	u.tally.ReadBytes = max(u.tally.ReadBytes, object.fetched())
 	u.tally.addStats(u.env.Stats)
 	return u.emit(Item{Op: opDone, Data: u.tally.Append(nil)})
 }

@@ -1,7 +1,6 @@
 package executor
 
 import (
-	"context"
 	"math"
 	"sort"
 
@@ -60,7 +59,7 @@ func (p *spoolWriter) close() error {
 
 // A spool reads the stored items of one unit.
 type spool struct {
-	*container.File
+	workFile
 	unit       int
 	lastExtent []int // by block
 
@@ -68,13 +67,10 @@ type spool struct {
 	items []Item // of that block
 }
 
-func openSpool(ctx context.Context, path string, unit int) (*spool, error) {
-	file, err := container.OpenFile(ctx, path, container.Digest{})
-	if err != nil {
-		return nil, err
-	}
-	p := &spool{File: file, unit: unit, block: -1}
-	err = file.Parse(tagIndex, func(r *wire.Reader) {
+// readSpool reads the index of a spool. If it cannot, it closes the file.
+func readSpool(file workFile, unit int) (*spool, error) {
+	p := &spool{workFile: file, unit: unit, block: -1}
+	err := file.Parse(tagIndex, func(r *wire.Reader) {
 		for r.Len() > 0 {
 			p.lastExtent = append(p.lastExtent, r.Int(math.MaxInt32))
 		}

@@ -4,77 +4,112 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"slices"
 	"strconv"
-	"strings"
+	"sync"
 
-	"github.com/lzscan/lzscan/internal/base/par"
+	"golang.org/x/sync/errgroup"
+
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 
-// maxOpenSpools bounds the spools that a replay keeps open.
-const maxOpenSpools = 32
-
-// SpoolSuffix ends the name of a spool.
+// SpoolSuffix ends the name of a spool, and of an excerpt.
 const SpoolSuffix = ".part"
 
-// A SpoolFolders is where a job's spools are stored.
-type SpoolFolders struct {
-	Shared  string // a folder for those of shards, which other jobs reuse
-	Private string // one for those of files, which may change
+// Folders are where a job stores its spools and excerpts.
+type Folders struct {
+	Shared  string // for those of corpora, which other jobs reuse
+	Private string // for those of files, which may change
+	// Keep says that the job leaves its results in Shared for later jobs.
+	Keep bool
 }
 
 // spoolPath returns the path of a unit's spool.
-func (j *Job) spoolPath(d SpoolFolders, unit int) string {
+func (j *Job) spoolPath(unit int) string {
 	if _, listed := j.Unit(unit); listed != nil {
-		return store.Join(d.Shared, j.key(), container.Digest(listed.Digest).String()+SpoolSuffix)
+		return store.Join(j.Folders.Shared, j.key(), container.Digest(listed.Digest).String()+SpoolSuffix)
 	}
-	return store.Join(d.Private, strconv.Itoa(unit)+SpoolSuffix)
+	return store.Join(j.Folders.Private, strconv.Itoa(unit)+SpoolSuffix)
 }
 
-// Stage makes sure that the units from lo up to hi have their spools.
-func (j *Job) Stage(ctx context.Context, d SpoolFolders, lo, hi int) (total Tally, err error) {
-	err = par.Map(ctx, j.Cores, hi-lo, func(i int) (Tally, error) {
-		unit := lo + i
-		if _, listed := j.Unit(unit); listed != nil {
-			switch err := verifySpool(ctx, j.spoolPath(d, unit)); {
-			case err == nil:
-				j.progress(listed.TextLen)
-				return Tally{Shards: 1, ShardsReused: 1, TextBytes: listed.TextLen}, nil
-			case !isLost(err):
-				return Tally{}, err
-			}
-		}
-		return j.writeSpool(ctx, d, unit)
-	}, func(t Tally) error {
+// Stage makes sure that the units that next yields have their spools. It asks for
+// a unit only as it gets room for one, so that the rest can still go to another
+// machine. Calls may overlap: they share the job's cores and its budget for reads.
+func (j *Job) Stage(ctx context.Context, next func() (unit int, ok bool)) (total Tally, err error) {
+	var mu sync.Mutex
+	add := func(t Tally) {
+		mu.Lock()
+		defer mu.Unlock()
 		total.Add(t)
-		return nil
-	})
+	}
+	units, ctx := errgroup.WithContext(ctx)
+	for unit, ok := next(); ok; unit, ok = next() {
+		if j.Settled != nil && j.Settled[unit] {
+			add(j.reuse(unit))
+			continue
+		}
+		_, share := j.unitObject(unit)
+		if err = j.reads.Acquire(ctx, share); err != nil {
+			err = context.Cause(ctx)
+			break
+		}
+		units.Go(func() error {
+			defer j.reads.Release(share)
+			tally, err := j.stageUnit(ctx, unit)
+			add(tally)
+			return err
+		})
+	}
+	if failure := units.Wait(); failure != nil {
+		err = failure
+	}
 	return total, err
 }
 
-// isLost reports whether err means that a spool must be made again.
+// reuse returns the tally of a shard that an earlier job has scanned.
+func (j *Job) reuse(unit int) Tally {
+	j.progress(j.Weight(unit))
+	return Tally{Shards: 1, ShardsReused: 1, TextBytes: j.Weight(unit)}
+}
+
+func (j *Job) stageUnit(ctx context.Context, unit int) (Tally, error) {
+	if _, listed := j.Unit(unit); listed != nil {
+		switch err := verifySpool(ctx, j.spoolPath(unit)); {
+		case err == nil:
+			return j.reuse(unit), nil
+		case !isLost(err):
+			return Tally{}, err
+		}
+	}
+	return j.writeSpool(ctx, unit)
+}
+
+// isLost reports whether err means that a spool or an excerpt must be made again.
 func isLost(err error) bool {
 	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, shard.ErrCorrupt) || errors.Is(err, shard.ErrNewer)
 }
 
 func verifySpool(ctx context.Context, path string) error {
 	return store.Reread(func() error {
-		p, err := openSpool(ctx, path, 0)
+		file, err := openWorkFile(ctx, path)
 		if err != nil {
 			return err
 		}
-		defer p.Close()
-		return p.Verify(ctx)
+		defer file.Close()
+		return file.Verify(ctx)
 	})
 }
 
-func (j *Job) writeSpool(ctx context.Context, d SpoolFolders, unit int) (tally Tally, err error) {
-	_, _, err = container.WriteFile(ctx, j.spoolPath(d, unit), store.Condition{}, func(w *container.Writer) error {
+// writeSpool takes a turn on the cores for the scan alone: not while the unit
+// comes from storage, nor while the spool goes there.
+func (j *Job) writeSpool(ctx context.Context, unit int) (tally Tally, err error) {
+	path, _ := j.unitObject(unit)
+	object := load(ctx, path, unitChunkLen)
+	defer object.release()
+	fill := func(w *container.Writer) error {
 		p := spoolWriter{w: w}
-		err := j.scanUnit(ctx, unit, func(it Item) (err error) {
+		err := j.scanUnit(ctx, unit, object, func(it Item) (err error) {
 			if it.Op == opDone {
 				tally, err = ReadTally(it.Data)
 				return err
@@ -85,66 +120,9 @@ func (j *Job) writeSpool(ctx context.Context, d SpoolFolders, unit int) (tally T
 			return err
 		}
 		return p.close()
+	}
+	_, _, err = container.WriteFile(ctx, j.spoolPath(unit), store.Condition{}, func(w *container.Writer) error {
+		return j.scans.take(ctx, func() error { return fill(w) })
 	})
 	return tally, err
-}
-
-// Replay merges the spools that Stage has stored. Call Close with its error.
-func (m *Merge) Replay(d SpoolFolders) error {
-	var open []*spool // the one used last comes last
-	defer func() {
-		for _, p := range open {
-			p.Close()
-		}
-	}()
-	ahead := m.newAhead(d)
-	defer ahead.close()
-	for _, source := range m.sources {
-		if err := m.nextSource(); err != nil {
-			return err
-		}
-		for _, slot := range source.Slots {
-			var p *spool
-			if i := slices.IndexFunc(open, func(p *spool) bool { return p.unit == slot.Unit }); i >= 0 {
-				p = open[i]
-				open = slices.Delete(open, i, i+1)
-			} else if p = ahead.take(slot.Unit); p == nil {
-				var err error
-				if p, err = m.openSpool(d, slot.Unit); err != nil {
-					return err
-				}
-			}
-			open = append(open, p)
-			if len(open) > maxOpenSpools {
-				open[0].Close()
-				open = slices.Delete(open, 0, 1)
-			}
-			if err := p.each(slot.Extent, func(it Item) error { return m.take(it, slot, p.shared) }); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// openSpool scans the unit again if another job has cleared its spool away.
-func (m *Merge) openSpool(d SpoolFolders, unit int) (*spool, error) {
-	p, err := openSpool(m.ctx, m.job.spoolPath(d, unit), unit)
-	if !errors.Is(err, fs.ErrNotExist) {
-		return p, err
-	}
-	if _, err := m.job.writeSpool(m.ctx, d, unit); err != nil {
-		return nil, err
-	}
-	return openSpool(m.ctx, m.job.spoolPath(d, unit), unit)
-}
-
-// Tidy deletes the spools that no later job needs: with keep, those of other
-// questions and of shards that are gone, and else the job's own.
-func (j *Job) Tidy(ctx context.Context, d SpoolFolders, keep bool) error {
-	own := map[string]bool{}
-	for unit := range j.Units {
-		own[j.spoolPath(d, unit)] = true
-	}
-	return store.RemoveIf(ctx, d.Shared, func(path string) bool { return own[path] != keep && strings.HasSuffix(path, SpoolSuffix) })
 }

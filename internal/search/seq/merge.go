@@ -70,7 +70,11 @@ func (s *compiled) NewMerger(ctx context.Context, out search.Sink, env *search.E
 	m.out.names = search.RepeatedNames{Warn: env.Warn, FullHeaders: s.FullHeader}
 	switch s.answer {
 	case answerRows:
-		m.report = newRows(s.Search, m.out)
+		if s.Details {
+			m.report = &details{summary: newSummary(s.Search, m.out)}
+		} else {
+			m.report = newRows(s.Search, m.out)
+		}
 	case answerCount:
 		m.report = count{m.out}
 	case answerSummary:

@@ -241,7 +241,7 @@ func (j *segmentScan) putBodies(span secondary.Range, f found, put put) error {
 // eachNeeded visits the fragments of records in a span that the answer needs.
 func (j *segmentScan) eachNeeded(span secondary.Range, hits *secondary.List, visit func(recordtable.Fragment) error) error {
 	switch {
-	case j.answer == answerSummary || j.answer == answerMissing || j.Circular:
+	case j.answer == answerSummary || j.answer == answerMissing || j.Details || j.Circular:
 		return j.seg.Records.Each(span.Lo, span.Hi, nil, visit)
 	case j.answer == answerCount || hits == nil:
 		return nil

@@ -104,7 +104,7 @@ func answerOf(q query.Search) answer {
 		return answerMissing
 	case q.Count || q.Quiet || q.FilesWithMatches || q.FilesWithoutMatch:
 		return answerCount
-	case q.Summary:
+	case q.Summary && !q.Details:
 		return answerSummary
 	}
 	return answerRows
@@ -129,7 +129,7 @@ func checkOptions(q query.Search) error {
 		return errors.New("-l and -L are two different lists: ask for one")
 	case names && (q.Count || q.Summary || q.Missing):
 		return errors.New("-l and -L print only names: they do not go with -c, --summary or --missing")
-	case q.PerSource && answerOf(q) == answerRows:
+	case q.PerSource && answerOf(q) == answerRows && !q.Summary:
 		return errors.New("--per-source is for --summary, --missing and -c; -l lists the sources with a hit")
 	case q.Circular && q.K > 0 && !q.Hamming:
 		return errors.New("--circular is for exact search and --hamming, not for insertions and deletions")
@@ -137,6 +137,8 @@ func checkOptions(q query.Search) error {
 		return errors.New("--format bed is for hits: -l, -L and --per-source print tsv or jsonl")
 	case q.Invert:
 		return errors.New("-v is for text: --missing lists the records with no hit")
+	case q.Details && !q.Summary:
+		return errors.New("details are those of a summary: set Summary too")
 	case q.Count && q.Summary:
 		return errors.New("-c and --summary are two different answers: ask for one")
 	case q.Format == query.BED && (q.Summary || q.Missing):

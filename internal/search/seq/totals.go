@@ -14,6 +14,7 @@ type totals struct {
 	Records int64
 	Hits    []int64 // by pattern
 	ByBest  []int64 // records, by pattern and then best distance
+	Details detailTotals
 }
 
 // NewTotals implements [search.Query].
@@ -32,6 +33,7 @@ func (t *totals) Add(other search.Totals) {
 	u := other.(*totals)
 	t.Rows += u.Rows
 	t.Records += u.Records
+	t.Details.add(u.Details)
 	for i, n := range u.Hits {
 		t.Hits[i] += n
 	}
@@ -46,8 +48,12 @@ func (t *totals) Conclude(out search.Sink) (found bool, err error) {
 	case q.Count:
 		err = out.Put(&result.Count{Rows: t.Rows})
 	case q.Summary:
+		spellings := t.Details.byPattern()
 		for i := 0; i < len(q.Patterns) && err == nil; i++ {
-			err = out.Put(t.summary(i))
+			row := t.summary(i)
+			row.Spellings = spellings[i]
+			row.Misses = t.Details.Misses[i]
+			err = out.Put(row)
 		}
 	}
 	return t.Rows > 0, err

@@ -115,6 +115,9 @@ func storeOf(ctx context.Context, path string) (Store, error) {
 
 // Open opens the object at path.
 func Open(ctx context.Context, path string) (Object, error) {
+	if p, ok := ctx.Value(preloadedKey{path}).(*Preloaded); ok {
+		return p, nil
+	}
 	s, err := storeOf(ctx, path)
 	if err != nil {
 		return nil, err
