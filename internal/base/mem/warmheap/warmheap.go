@@ -16,9 +16,14 @@ import (
 )
 
 const (
-	// warmLen holds all that a search of a thousand viral genomes allocates. Only
-	// what is used becomes resident.
-	warmLen  = 48 << 20
+	// warmLen is the part that is put on huge pages. Only what is used becomes resident.
+	warmLen = 72 << 20
+	// ballastLen is how much can be allocated before the next collection: all that a
+	// search of a thousand viral genomes needs. Allocating warmLen starts a collection
+	// of its own, and the ballast is enough smaller not to start another.
+	ballastLen = 48 << 20
+	// probeLen is too long for the gaps in a new heap, and too short to start a collection.
+	probeLen = 256 << 10
 	hugePage = 2 << 20
 )
 
@@ -29,14 +34,15 @@ var probe, padding, ballast []byte
 
 func init() {
 	runtime.MemProfileRate = 0 // each sample reads the symbol table in
-	percent := setGCPercent(-1)
-	probe = make([]byte, hugePage)
-	padding = make([]byte, 2*hugePage-uintptr(unsafe.Pointer(&probe[0]))%hugePage)
+	probe = make([]byte, probeLen)
+	// The padding follows the probe, is at least as long, and ends with a huge page.
+	shortestEnd := uintptr(unsafe.Pointer(&probe[0])) + 2*probeLen
+	gap := (hugePage - shortestEnd%hugePage) % hugePage
+	padding = make([]byte, probeLen+gap)
 	warm := make([]byte, warmLen)
 	adviseHuge(warm)
-	ballast = make([]byte, warmLen)
+	ballast = make([]byte, ballastLen)
 	runtime.KeepAlive(warm)
-	setGCPercent(percent)
 	runtime.GC() // hands warm, still advised, back to the allocator
 	runtime.KeepAlive(padding)
 	runtime.KeepAlive(ballast)
