@@ -48,15 +48,15 @@ func (o packOrder) list(ctx context.Context) (*listing, error) {
 // A packJob is a pack as one process knows it.
 type packJob struct {
 	packOrder
-	env     pack.Env
-	gate    gate
-	local   *Local   // nil on a worker
-	records sync.Map // record to its value: all of a Local job's, and the outline on a worker
+	env      pack.Env
+	room     packRoom // see roomFor
+	roomOnce sync.Once
+	local    *Local   // nil on a worker
+	records  sync.Map // record to its value: all of a Local job's, and the outline on a worker
 }
 
 func newPackJob(order packOrder) *packJob {
-	cores := par.New(order.Threads)
-	return &packJob{packOrder: order, env: pack.Env{Cores: cores}, gate: newGate(cores)}
+	return &packJob{packOrder: order, env: pack.Env{Cores: par.New(order.Threads)}}
 }
 
 // startPack puts the order where the DoFns find it.

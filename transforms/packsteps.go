@@ -161,11 +161,14 @@ func (f *compressFn) ProcessElement(ctx context.Context, data []byte, emit func(
 }
 
 func (j *packJob) compress(ctx context.Context, plan *pack.Plan, tasks share[pack.Task]) (results []pack.Result, err error) {
-	j.gate.enter()
-	defer j.gate.leave()
+	room := j.roomFor(plan)
+	room.gate.enter()
+	defer room.gate.leave()
+	env := j.env
+	env.Cores = room.cores
 	var buffers mem.Buffers
-	err = par.Map(ctx, j.env.Cores, len(tasks.Items), func(i int) (pack.Result, error) {
-		return plan.CompressTask(ctx, &j.env, &buffers, tasks.First+i, tasks.Items[i])
+	err = par.Map(ctx, env.Cores, len(tasks.Items), func(i int) (pack.Result, error) {
+		return plan.CompressTask(ctx, &env, &buffers, tasks.First+i, tasks.Items[i])
 	}, func(r pack.Result) error {
 		results = append(results, r)
 		return nil

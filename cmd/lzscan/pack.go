@@ -7,6 +7,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
+	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/tools/inspect"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/shard"
@@ -32,6 +33,7 @@ Inputs may be compressed or in archives. A corpus holds sequences or text, not b
 	env := newEnv(c, screen)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		job.Inputs = args
+		mem.KeepWithinLimit()
 		s, err := job.Run(c.Context(), *env)
 		if err == nil && !*quiet && screen.errIsTerm {
 			screen.endProgress()
@@ -57,6 +59,7 @@ different days is compressed together. With --codec or --terms, convert all shar
 	env := newEnv(c, screen)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		job.Corpus = args[0]
+		mem.KeepWithinLimit()
 		s, err := job.Run(c.Context(), *env)
 		if err == nil && !*quiet && screen.errIsTerm {
 			screen.endProgress()

@@ -1,0 +1,15 @@
+package pack
+
+import "github.com/lzscan/lzscan/shard"
+
+// genomePackerMemory is about what packing genomes takes on one thread, whatever
+// the size of a shard.
+const genomePackerMemory = 400 << 20
+
+// ShardMemory returns about how many bytes a thread needs while it packs a shard.
+func (p *Plan) ShardMemory() int64 {
+	if p.Kind == shard.Seq {
+		return genomePackerMemory
+	}
+	return 2 * int64(p.shardSize()) // the text, and what is made of it
+}
