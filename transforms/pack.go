@@ -37,7 +37,7 @@ type PackOptions struct {
 	// KeepGoing leaves out the inputs that cannot be packed, and lists them in
 	// [PackSummary.Faults]. To find them, it reads each new input twice.
 	KeepGoing bool
-	Ignore    string // a folder whose files are no inputs
+	Ignore    string // a regular expression for the whole, slash-separated paths of files that are no inputs
 }
 
 func (o PackOptions) internal(p Params) pack.Options {

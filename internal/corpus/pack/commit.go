@@ -208,8 +208,11 @@ func (p *Plan) apply(root *shard.Root, results []Result) shard.Edit {
 		}
 		return keep
 	}
-	if len(p.Inputs) > 0 {
+	if len(p.Inputs)+len(p.Gone) > 0 {
 		renewed := map[string]bool{}
+		for _, path := range p.Gone {
+			renewed[path] = true
+		}
 		for _, in := range p.Inputs {
 			renewed[in.Path] = true
 		}

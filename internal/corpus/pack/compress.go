@@ -101,30 +101,67 @@ func (f *filler) readFile(ctx context.Context, portion Portion) error {
 	if f.KindGiven {
 		o.Kind = f.Kind
 	}
-	place := -1
-	return input.Walk(ctx, portion.File, o, func(s *input.Source) error {
-		place++
-		known := portion.Known[place]
+	ordinal := -1
+	var seen shard.Sighting
+	return input.Walk(ctx, portion.File, o, func(s *input.Source) (err error) {
+		ordinal++
+		if ordinal == 0 {
+			if seen, err = f.sightOpen(ctx, portion); err != nil {
+				return err
+			}
+		}
+		known := portion.Known[ordinal]
 		if known.Role == Stored {
 			return nil
 		}
 		if err := f.checkKind(s.Name, s.Head); err != nil {
 			return err
 		}
-		f.begin(Packed{Source: shard.Source{Name: s.Name, Encoding: s.Encoding, Protein: s.Protein}, Role: known.Role, Of: known.Of})
-		if known.Role != Grown {
-			return f.add(s)
-		}
-		stored := storedPrefix{hash: xxh3.New()}
-		if _, err := io.CopyN(&stored, s, known.Len); err != nil && err != io.EOF {
+		f.begin(Packed{Source: shard.Source{Name: s.Name, Encoding: s.Encoding, Protein: s.Protein, Seen: within(seen, portion.File, s)},
+			Role: known.Role, Of: known.Of})
+		lines, err := f.skip(s, known)
+		if err != nil {
 			return err
 		}
-		if stored.hash.Sum128().Bytes() != known.Sum {
-			return changed(s.Name)
-		}
-		f.midLine = f.Kind == shard.Text && stored.last != '\n'
-		return withLinesBefore(f.add(s), func() int64 { return stored.lines })
+		return withLinesBefore(f.add(portion.settled(s)), func() int64 { return lines })
 	})
+}
+
+// skip passes over the start of a source that is stored or was dropped, and returns its lines.
+func (f *filler) skip(s *input.Source, known Known) (lines int64, err error) {
+	if known.Len == 0 {
+		return 0, nil
+	}
+	stored := storedPrefix{hash: xxh3.New()}
+	if _, err := io.CopyN(io.MultiWriter(&stored, headWriter{f}), s, known.Len); err != nil && err != io.EOF {
+		return 0, err
+	}
+	if stored.hash.Sum128().Bytes() != known.Sum {
+		return 0, changed(s.Name)
+	}
+	if known.Role == Grown {
+		f.midLine = f.Kind == shard.Text && stored.last != '\n'
+	} else {
+		f.source().Seen.Lead = known.Len
+		f.source().Seen.LeadSum = known.Sum
+	}
+	return stored.lines, nil
+}
+
+// A headWriter takes content that is not stored, but is the start of the file.
+type headWriter struct{ *filler }
+
+func (w headWriter) Write(p []byte) (int, error) {
+	w.noteHead(p)
+	return len(p), nil
+}
+
+// settled returns as much of content as is to be stored now.
+func (p *Portion) settled(content io.Reader) io.Reader {
+	if p.WholeLines && p.End == 0 {
+		return &wholeLines{r: content}
+	}
+	return content
 }
 
 // storedPrefix takes the start of a source that has grown.
@@ -161,13 +198,17 @@ func (f *filler) readRange(ctx context.Context, portion Portion) error {
 		return err
 	}
 	defer func() { _ = r.Close() }()
-	source := Packed{Source: shard.Source{Name: portion.File.Path, Protein: portion.Head.Protein}}
+	seen, err := f.sightOpen(ctx, portion)
+	if err != nil {
+		return err
+	}
+	source := Packed{Source: shard.Source{Name: portion.File.Path, Protein: portion.Head.Protein, Seen: seen}}
 	if portion.Off > 0 {
 		source.Role = Following
 	}
 	f.begin(source)
 	counted := &rangeReader{ctx: ctx, r: r, total: &f.read}
-	if err = f.add(counted); err == nil && counted.n < portion.End-portion.Off {
+	if err = f.add(portion.settled(counted)); err == nil && counted.n < portion.End-portion.Off {
 		return changed(portion.File.Path)
 	}
 	return withLinesBefore(err, func() int64 {

@@ -64,7 +64,7 @@ type Options struct {
 	Unattended bool
 	// KeepGoing reads each input to its end first, and leaves out those that fail.
 	KeepGoing bool
-	Ignore    string // a folder whose files are no inputs
+	Ignore    string // a regular expression for the whole, slash-separated paths of files that are no inputs
 }
 
 // nameOf returns the name in the corpus of a file or an archive member.
@@ -106,6 +106,7 @@ type Plan struct {
 	Base      int64  // the generation that it builds on; 0 if there is no corpus
 	Tasks     []Task
 	Inputs    []shard.Input // files whose content is stored once it commits
+	Gone      []string      // paths of stored inputs that no longer exist
 	Skipped   int           // sources and files that an earlier pack stored
 	Waiting   []string      // files whose unfinished last line is left for later
 	Faults    []string      // of the inputs that are left out
@@ -136,6 +137,8 @@ type Portion struct {
 	Seen shard.Sighting
 	// WholeLines leaves out a last line that has no end.
 	WholeLines bool
+	// Fault says why the file cannot be packed. Only [Options.KeepGoing] sets it.
+	Fault string
 }
 
 func (p *Portion) isRange() bool { return p.Off > 0 || p.End > 0 }
@@ -264,6 +267,7 @@ func (p *Plan) Outline() *Plan {
 	outline := *p
 	outline.Tasks = nil
 	outline.Inputs = nil
+	outline.Gone = nil
 	outline.Revisions = Revisions{}
 	outline.base = nil
 	return &outline

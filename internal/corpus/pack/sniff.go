@@ -28,8 +28,18 @@ func (p *Plan) Sniff(ctx context.Context, env *Env, portions []Portion) error {
 	fetched, stop := readAhead(ctx, portions, sniffLen)
 	defer stop()
 	err := par.Each(ctx, env.Cores, len(portions), func(i int) (err error) {
-		portions[i].Head, err = input.Sniff(fetched, portions[i].File, o)
-		return err
+		portion := &portions[i]
+		portion.Head, err = input.Sniff(fetched, portion.File, o)
+		if !p.KeepGoing {
+			return err
+		}
+		if err == nil {
+			err = rehearse(ctx, portion, o)
+		}
+		if err != nil {
+			portion.Fault = err.Error()
+		}
+		return context.Cause(ctx)
 	})
 	if err != nil {
 		return err
@@ -60,7 +70,7 @@ func readAhead(ctx context.Context, portions []Portion, n int64) (_ context.Cont
 func (p *Plan) canCut(whole *Portion) bool {
 	h := whole.Head
 	plain := h.Compression == input.None && !h.Archive && h.Encoding == shard.UTF8
-	return plain && !h.FASTQ && !h.Unsure && whole.File.Size > p.taskLen(h.Kind)
+	return plain && whole.Fault == "" && !h.FASTQ && !h.Unsure && whole.File.Size > p.taskLen(h.Kind)
 }
 
 // findCuts looks for starts of lines, or of FASTA records, about a task apart.

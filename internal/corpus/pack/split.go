@@ -42,6 +42,9 @@ func Begin(ctx context.Context, o Options) (*Plan, error) {
 // Deal completes the plan, given all the sniffed portions in the order of their
 // listing. It is the one step before Compress that sees them all.
 func (p *Plan) Deal(ctx context.Context, env *Env, portions []Portion) error {
+	if p.KeepGoing {
+		portions = p.leaveOutFaulty(portions)
+	}
 	if err := p.chooseKind(portions); err != nil {
 		return err
 	}
@@ -53,12 +56,8 @@ func (p *Plan) Deal(ctx context.Context, env *Env, portions []Portion) error {
 		return err
 	}
 	p.base = nil // which would else stay in memory until the commit
-	if base != nil {
-		whole, err := shard.Load(ctx, p.Dir)
-		if err != nil {
-			return err
-		}
-		if portions, err = p.survey(ctx, env, whole, portions); err != nil {
+	if p.Append {
+		if portions, err = p.survey(ctx, env, base, portions); err != nil {
 			return err
 		}
 	}

@@ -13,6 +13,14 @@ func WithDir(ctx context.Context, dir string) context.Context {
 	return context.WithValue(ctx, dirKey{}, below(dir))
 }
 
+// OnDisk returns the name by which package os finds a local path under ctx.
+func OnDisk(ctx context.Context, path string) string {
+	if base, ok := baseOf(ctx, path); ok {
+		return base.full(path)
+	}
+	return path
+}
+
 // baseOf returns the folder of WithDir, if there is one and path starts from it.
 func baseOf(ctx context.Context, path string) (below, bool) {
 	base, ok := ctx.Value(dirKey{}).(below)
