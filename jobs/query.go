@@ -32,20 +32,25 @@ type Search struct {
 	Kind         shard.Kind // overrides what files look like
 	Query        query.Search
 	PatternFiles []string // add to Query.Patterns
-	Output       string   // a file, or a folder of parts, for the answer in place of [Env.Stdout]
+	// IndicatorFiles are lists of addresses, domains, URLs and hashes, in place of patterns.
+	IndicatorFiles []string
+	Output         string // a file, or a folder of parts, for the answer in place of [Env.Stdout]
 }
 
 // Run searches.
 func (j Search) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
-	if slices.Contains(j.PatternFiles, input.StdinPath) && slices.Contains(j.Targets, input.StdinPath) {
+	if slices.Contains(slices.Concat(j.PatternFiles, j.IndicatorFiles), input.StdinPath) && slices.Contains(j.Targets, input.StdinPath) {
 		return transforms.Outcome{}, errors.New("standard input cannot hold both the patterns and the text")
 	}
 	o := transforms.TargetOptions{Kind: j.Kind}
-	if q := j.Query; q.Summary || q.Missing || q.AllEnds || q.Strand != "" || q.Format == query.BED {
+	if q := j.Query; q.Summary && len(j.IndicatorFiles) == 0 || q.Missing || q.AllEnds || q.Strand != "" || q.Format == query.BED {
 		o.Fallback = shard.Seq
 	}
 	return runQuery(ctx, env, j.Targets, o, j.Output, func(s beam.Scope, t *transforms.Targets, out transforms.Output, p transforms.Params) (*transforms.Answer, error) {
 		q, err := withPatterns(ctx, j.Query, j.PatternFiles, t.Kind(), env.Stdin)
+		if err == nil {
+			q, err = withIndicators(ctx, q, j.IndicatorFiles, env.Stdin, env.Warn)
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -9,12 +9,12 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/jobs"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
+	"github.com/lzscan/lzscan/transforms"
 )
 
 func newSearch(screen *screen, commandLine []string) *cobra.Command {
@@ -29,6 +29,8 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 		Example: `  lzscan search ACCCCGCATTACGTTTGGTGGACC genomes.corpus -k 2
   lzscan search -f primers.bed genomes.corpus -k 2 --hamming --summary
   lzscan search -n -i -k 1 'connection refused' logs.corpus
+  lzscan search ERROR logs.corpus --since 7d --histogram 1h
+  lzscan search --indicators iocs.csv logs.corpus --summary
   lzscan search -c -E 'user=(root|admin)' 'logs/*.gz'`,
 	}
 	q, f := &job.Query, c.Flags()
@@ -43,13 +45,22 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 
 	choiceFlag(c, &q.Strand, "strand", "sequences: both (default), + or -", query.Both, query.Plus, query.Minus)
 	f.BoolVar(&q.AllEnds, "all-ends", false, "sequences: a row for every end within -k edits, not one for each site")
-	f.BoolVar(&q.Summary, "summary", false, "sequences: a row for each pattern, with records by best distance")
+	f.BoolVar(&q.Summary, "summary", false, "a row for each pattern of sequences, or each of --indicators")
 	f.BoolVar(&q.Missing, "missing", false, "sequences: list each record and pattern with no hit")
 	f.BoolVar(&q.PerSource, "per-source", false, "sequences: --summary, --missing and -c go by source, not by record")
 	f.BoolVar(&q.FullHeader, "full-header", false, "sequences: name records and FASTA patterns by their whole header")
 	f.BoolVar(&q.Circular, "circular", false, "sequences: join each record's end to its start (exact and --hamming)")
 
-	grepFlags(f, q)
+	f.StringArrayVar(&job.IndicatorFiles, "indicators", nil, "text: find the addresses, CIDR ranges, domains, URLs and hashes in `FILE`, as whole tokens")
+	timeFlags{&q.Since, &q.Until, &q.TimeFormat, &q.TimeField, &q.TimeZone}.add(f, "text: ")
+	f.Var(parsed{"DURATION", func(text string) (err error) {
+		if q.Histogram, err = query.ParseDuration(text); err == nil && q.Histogram <= 0 {
+			return errors.New("give an interval above zero")
+		}
+		return err
+	}}, "histogram", "text: print the number of lines in each interval, such as 1h or 1d")
+
+	habits := grepFlags(f, q)
 	afterO := -1 // the index of the argument after -o
 	f.VarPF(parsed{"bool", func(text string) error {
 		if text != "true" {
@@ -67,11 +78,12 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 	engineFlag(c, &q.Engine)
 	end := newEnding(c, screen)
 	env := newEnv(c, screen)
+	habits.shareLabel(f)
 	f.Bool("help", false, "help for search") // -h is grep's
 
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
 		first := 0 // the index of the first target
-		if len(*texts)+len(job.PatternFiles) == 0 {
+		if len(*texts)+len(job.PatternFiles)+len(job.IndicatorFiles) == 0 {
 			first = 1
 		}
 		if o := slices.Index(commandLine, "-o"); o >= 0 && afterO >= 0 && afterO < len(args) && len(args) > first && commandLine[min(o+1, len(commandLine)-1)] == args[afterO] {
@@ -93,38 +105,21 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 				q.Patterns = append(q.Patterns, query.Pattern{Text: line})
 			}
 		}
-		if job.Targets, err = targetsOrStdin(args[first:]); err != nil {
+		if job.Targets, err = targetsOrStdin(habits.defaultTargets(args[first:])); err != nil {
+			return err
+		}
+		if err := habits.apply(&job, &env.Pipeline, commandLine); err != nil {
 			return err
 		}
 		q.Color = color == colorAlways ||
 			color == colorAuto && screen.outIsTerm && job.Output == "" && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
-		outcome, err := job.Run(c.Context(), *env)
+		outcome, err := habits.hush(*env, job.Targets, func(env jobs.Env) (transforms.Outcome, error) { return job.Run(c.Context(), env) })
 		if q.Quiet && outcome.Found && errors.Is(err, jobs.ErrIncomplete) { // as in grep
 			err = nil
 		}
 		return end.report(outcome, err)
 	}
 	return c
-}
-
-func grepFlags(f *pflag.FlagSet, q *query.Search) {
-	f.BoolVarP(&q.IgnoreCase, "ignore-case", "i", false, "text: fold Unicode case")
-	f.BoolVarP(&q.Regexp, "extended-regexp", "E", false, "text: patterns are RE2 regular expressions")
-	f.BoolVarP(&q.Word, "word-regexp", "w", false, "text: match whole words")
-	f.BoolVarP(&q.Line, "line-regexp", "x", false, "text: match whole lines")
-	f.BoolVarP(&q.Invert, "invert-match", "v", false, "text: select the lines that do not match")
-	f.BoolVarP(&q.LineNumber, "line-number", "n", false, "text: print line numbers")
-	f.BoolVarP(&q.WithFilename, "with-filename", "H", false, "text: print the source, even if there is only one")
-	f.BoolVarP(&q.NoFilename, "no-filename", "h", false, "text: never print the source")
-	f.BoolVarP(&q.FilesWithMatches, "files-with-matches", "l", false, "print only the sources that have a hit")
-	f.VarP(optionalInt(&q.After), "after-context", "A", "text: print N lines after each match")
-	f.VarP(optionalInt(&q.Before), "before-context", "B", "text: print N lines before each match")
-	f.VarP(optionalInt(&q.Context), "context", "C", "text: print N lines before and after")
-	f.VarP(optionalInt(&q.MaxCount), "max-count", "m", "text: stop after N lines of each source")
-	for name, letter := range map[string]string{"fixed-strings": "F", "recursive": "r", "text": "a"} {
-		f.BoolP(name, letter, false, "always on; accepted for those who type it for grep")
-		f.Lookup(name).Hidden = true
-	}
 }
 
 // kindOf returns the kind of some targets, if it can be told without reading a pipe.

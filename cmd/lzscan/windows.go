@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -38,14 +37,12 @@ Exit status: 0 if some window within the bound holds the pattern, 1 if none, 2 e
 
 	f.StringArrayVar(&q.Events, "event", nil, "a line that holds `TEXT`; repeat it for each step")
 	f.Var(parsed{"DURATION", func(text string) error {
-		d, err := time.ParseDuration(text)
+		d, err := query.ParseDuration(text)
 		q.Within = &d
-		if err != nil {
-			return errors.New("give a time such as 500ms, 30s, 5m or 24h")
-		}
-		return nil
-	}}, "within", "events: the most time from the first line to the last")
-	f.StringVar(&q.TimeFormat, "time-format", "", "events: the `FORMAT` of timestamps (strftime, a Go layout, or epoch)")
+		return err
+	}}, "within", "events: the most time between the first line and the last")
+	timeFlags{&q.Since, &q.Until, &q.TimeFormat, &q.TimeField, &q.TimeZone}.add(f, "events: ")
+	f.BoolVar(&q.Join, "join", false, "events: read the sources as one stream, in the order of their first times")
 	f.StringVar(&q.By, "by", "", "events: look separately for each value of the first group of `REGEX`")
 	f.IntVarP(&q.K, "k", "k", 0, "events: allow `N` errors in each")
 	f.BoolVar(&q.Hamming, "hamming", false, "events: allow substitutions only")

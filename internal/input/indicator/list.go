@@ -137,14 +137,14 @@ func (l *list) takeHeader(records []record, lastComment []string) ([]record, err
 	if first < 0 {
 		return nil, nil
 	}
-	names := func(r record) bool {
-		return slices.ContainsFunc(r.cells, func(cell string) bool { return headingOf(cell) != unknown })
+	names := func(r record, wanted ...heading) bool {
+		return slices.ContainsFunc(r.cells, func(cell string) bool { return slices.Contains(wanted, headingOf(cell)) })
 	}
-	at := slices.IndexFunc(records[:first], func(r record) bool { return len(r.cells) == len(records[first].cells) && len(r.cells) > 1 && names(r) })
+	at := slices.IndexFunc(records[:first], func(r record) bool { return len(r.cells) == len(records[first].cells) && len(r.cells) > 1 && names(r, values, types) })
 	if at < 0 {
 		at = first - 1
 	}
-	if comment := (record{cells: lastComment}); first == 0 && len(lastComment) > 1 && len(lastComment) == len(records[0].cells) && names(comment) {
+	if comment := (record{cells: lastComment}); first == 0 && len(lastComment) > 1 && len(lastComment) == len(records[0].cells) && names(comment, values, types, remarks) {
 		l.header = comment
 	}
 	for _, r := range records[:at+1] {

@@ -111,10 +111,11 @@ func cellsOf(lines []string, delimiter rune) (cells []string, n int) {
 	return trimmed(cells), 1
 }
 
-// withoutNoteCell is withoutNote, but for a comment that begins inside a later cell
-// of a table, where more cells may follow it.
+// withoutNoteCell is withoutNote, if the comment follows a lone indicator. Any other
+// may lie within a cell of a table, and more cells follow it.
 func withoutNoteCell(line string, delimiter rune) string {
-	if bare := withoutNote(line); !strings.ContainsRune(strings.TrimSpace(bare), delimiter) {
+	bare := withoutNote(line)
+	if bare != line && !strings.ContainsRune(strings.TrimSpace(bare), delimiter) && holdsIndicator(bare) {
 		return bare
 	}
 	return line

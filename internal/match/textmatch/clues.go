@@ -72,6 +72,8 @@ func (c *clues) choose(m *Matcher) {
 		if e.set != nil {
 			c.useSet(e.set, e.fold)
 		}
+	case *indicatorEngine:
+		c.useSet(e.set.Anchors, true)
 	default:
 		c.usePieces(m)
 	}

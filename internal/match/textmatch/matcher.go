@@ -43,6 +43,9 @@ type Options struct {
 	Word    bool // a match has no letter, digit or underscore on either side
 	Line    bool // a match is a whole line; overrides Word
 	Regex   bool // patterns are RE2 expressions; K must be 0
+	// Indicators says that patterns are addresses, domains, URLs and hashes, which
+	// match as whole tokens. The other options then do not apply.
+	Indicators bool
 }
 
 // A Matcher is a compiled list of patterns. It is safe to share.
@@ -74,6 +77,8 @@ func Compile(patterns []query.Pattern, o Options) (*Matcher, error) {
 	switch {
 	case o.K < 0 || o.K > MaxK:
 		return nil, fmt.Errorf("k is %d; it must be from 0 to %d", o.K, MaxK)
+	case o.Indicators && (o.K > 0 || o.Regex || o.Line):
+		return nil, errors.New("indicators match as whole tokens: they do not go with -k, -E or -x")
 	case o.K > 0 && o.Regex:
 		return nil, errors.New("a regular expression cannot be searched with errors: drop -k or -E")
 	}
@@ -84,6 +89,8 @@ func Compile(patterns []query.Pattern, o Options) (*Matcher, error) {
 	}
 	m := &Matcher{options: o}
 	switch {
+	case len(terms) > 0 && o.Indicators:
+		m.engine, err = newIndicatorEngine(terms)
 	case len(terms) > 0 && o.Regex:
 		m.engine, err = newRegexEngine(terms, o)
 	case len(terms) > 0 && o.K > 0:

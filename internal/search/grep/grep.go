@@ -86,6 +86,7 @@ func Compile(s query.Search, settings search.Settings) (search.Query, error) {
 		if q.times, err = compileTimes(s); err != nil {
 			return nil, err
 		}
+		q.finder.SkipTimes(q.times.Excludes)
 	}
 	return q, nil
 }

@@ -41,17 +41,18 @@ type Finder struct {
 const edgeSlack = 8
 
 // New compiles the patterns of s, with its K, Hamming, IgnoreCase, Regexp, Word,
-// Line and Engine. It ignores the other fields.
+// Line, Indicators and Engine. It ignores the other fields.
 func New(s query.Search) (*Finder, error) {
 	if s.Engine == query.SLP {
 		return nil, errors.New("the engine slp finds the text around phrase boundaries, and lines are stored with none inside them: use boundary")
 	}
 	m, err := textmatch.Compile(s.Patterns, textmatch.Options{K: s.K, Hamming: s.Hamming, Fold: s.IgnoreCase,
-		Word: s.Word, Line: s.Line, Regex: s.Regexp})
+		Word: s.Word, Line: s.Line, Regex: s.Regexp, Indicators: s.Indicators})
 	if err != nil {
 		return nil, err
 	}
 	s.Invert = false
+	s.Regexp = s.Regexp || s.Indicators // for what follows, both are patterns that are no literals
 	f := &Finder{search: s, matcher: m, filter: lzwmatch.NewFilter(s.Engine, lzwCosts, m.Pieces)}
 	if lzwmatch.Serves(s.Engine) {
 		if err := f.filter.Check(); err != nil {

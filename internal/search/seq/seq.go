@@ -117,7 +117,9 @@ func checkOptions(q query.Search) error {
 	}{
 		{"-E", q.Regexp}, {"-w", q.Word}, {"-x", q.Line}, {"-o", q.OnlyMatching}, {"-n", q.LineNumber},
 		{"-A", q.After != nil}, {"-B", q.Before != nil}, {"-C", q.Context != nil},
-		{"--max-count", q.MaxCount != nil},
+		{"--max-count", q.MaxCount != nil}, {"-P", q.Perl}, {"-b", q.ByteOffset}, {"--null", q.Null},
+		{"--indicators", q.Indicators}, {"--since", q.Since != ""}, {"--until", q.Until != ""}, {"--histogram", q.Histogram != 0},
+		{"--time-format", q.TimeFormat != ""}, {"--time-field", q.TimeField != ""}, {"--time-zone", q.TimeZone != ""},
 	} {
 		if flag.set {
 			return fmt.Errorf("%s is for text, and these are sequences (--kind text reads a file as lines)", flag.name)

@@ -107,6 +107,7 @@ func New(options query.Windows, settings search.Settings) (search.Query, error) 
 		if err != nil {
 			return nil, err
 		}
+		q.finder.SkipTimes(q.times.Excludes)
 	}
 	return q, nil
 }
