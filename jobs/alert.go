@@ -16,11 +16,15 @@ const (
 	// Missing fires if a search of sequences leaves some pattern without a hit in
 	// some record, or if any other query finds nothing.
 	Missing Alert = "missing"
+	// Fail fires if an assay fails on a sample. [Query.Threshold] can ask for more.
+	Fail Alert = "fail"
+	// Mismatch is like Fail, and also counts the samples that have a mismatch.
+	Mismatch Alert = "mismatch"
 	// Stale fires if the run has no new data.
 	Stale Alert = "stale"
 )
 
-func knownAlerts() []Alert { return []Alert{Found, Missing, Stale} }
+func knownAlerts() []Alert { return []Alert{Found, Missing, Fail, Mismatch, Stale} }
 
 // UnmarshalText accepts the name of an alert, or nothing.
 func (a *Alert) UnmarshalText(text []byte) error {
@@ -55,7 +59,7 @@ func (q *Query) validateAlerts() error {
 			return err
 		}
 	}
-	return nil
+	return q.validateAssayAlerts()
 }
 
 // fired returns the query's alerts that fire. Stale depends on newData alone. Any

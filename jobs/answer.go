@@ -63,7 +63,13 @@ func (r *run) answer(ctx context.Context) (page *report.Page, err error) {
 
 func (a *asked) addOwn(ctx context.Context, v *views) error {
 	q, format := executor.Question{Windows: a.Windows}, query.TSV
-	if a.Search != nil {
+	if a.Assays != nil {
+		assays, err := v.assaysOf(ctx, a.Query)
+		if err != nil {
+			return err
+		}
+		q.Assays, format = &assays, cmp.Or(assays.Format, format)
+	} else if a.Search != nil {
 		files := slices.Clone(a.PatternFiles)
 		for i, file := range files {
 			files[i] = v.resolve(file)
@@ -104,6 +110,10 @@ func (a *asked) plainSearch() query.Search {
 // addForReport adds what the report and the alerts need. It asks even for what will
 // be empty: else the first hit, in a later run, would have all old shards scanned again.
 func (a *asked) addForReport(v *views) {
+	if a.Assays != nil {
+		a.totals = v.add(a.Query, executor.Question{Assays: plainAssays(*a.own.Assays)}, true)
+		return
+	}
 	if a.Windows != nil {
 		w := *a.own.Windows
 		w.List = false
@@ -130,6 +140,8 @@ func (a *asked) readSection(ctx context.Context, v *views) error {
 	a.section = &report.Query{Name: a.Name, Key: a.trendKey(v), Alert: listAlerts(a.alerts()), File: a.summary.File, NewFile: a.summary.NewFile,
 		Search: a.own.Search, Windows: a.Windows}
 	switch {
+	case a.Assays != nil:
+		return a.readTrial(ctx)
 	case a.Windows != nil:
 		return a.section.ReadWindows(answersOf[result.WindowCounts](ctx, a.totals))
 	case v.manifest.Kind == shard.Seq:
@@ -145,7 +157,7 @@ func (a *asked) readSection(ctx context.Context, v *views) error {
 // trendKey names what the report counts, so that a trend ends when that changes.
 // Stored trends have these keys, so the question that is summed must stay as it is.
 func (a *asked) trendKey(v *views) string {
-	if a.Windows != nil {
+	if a.Search == nil {
 		return a.totals.Sum()
 	}
 	s := *a.totals.Search
@@ -182,6 +194,8 @@ func (a *asked) holds(alert Alert) bool {
 	switch {
 	case alert == Found:
 		return a.summary.FoundNew
+	case alert == Fail || alert == Mismatch:
+		return len(a.alarms(a.section.Trial, alert)) > 0
 	case a.section.Panel != nil:
 		return a.section.Misses.New > 0
 	}

@@ -38,7 +38,7 @@ type PackSettings struct {
 	Terms     bool
 }
 
-// A Query is a named question. It has either Search or Windows.
+// A Query is a named question. It has one of Search, Assays and Windows.
 type Query struct {
 	Name         string // also that of its result files
 	Search       *query.Search
@@ -46,8 +46,14 @@ type Query struct {
 	// IndicatorFiles are lists of addresses, domains, URLs and hashes to search for.
 	IndicatorFiles []string
 	Windows        *query.Windows
+	Assays         *query.Assays
+	AssayFiles     []string // add to Assays.Assays
+	Reference      string   // as [Assays.Reference]
 	Alert          Alert
 	Alerts         []Alert // add to Alert: the query needs attention if any of them fires
+	// Threshold makes [Fail] and [Mismatch] wait for this percentage of an assay's
+	// new samples, of those that are neither unknown nor absent.
+	Threshold float64
 	// Lookback counts a pattern's old hits as new in the first run that has the
 	// pattern. If it is nil, that is so for indicators only.
 	Lookback *bool
@@ -83,8 +89,10 @@ func (q *Query) validate(earlier []Query) error {
 		err = errors.New(`the name is that of a file: use letters, digits, blanks and "-_.+", with no "." first and no ".new" last`)
 	case slices.ContainsFunc(earlier, func(e Query) bool { return sameFileName(e.Name, q.Name) }):
 		err = errors.New("an earlier query has that name")
-	case (q.Search == nil) == (q.Windows == nil):
-		err = errors.New("give either search or windows")
+	case q.Assays != nil && q.Search == nil && q.Windows == nil:
+		err = q.validateAssays()
+	case q.Assays != nil || (q.Search == nil) == (q.Windows == nil):
+		err = errors.New("give one of search, assay and windows")
 	case q.Windows != nil:
 		err = q.Windows.Validate()
 	case len(q.Search.Patterns)+len(q.PatternFiles)+len(q.IndicatorFiles) == 0:

@@ -93,10 +93,12 @@ func syntaxError(data []byte, err error) error {
 func (f *File) readQuery(n *yaml.Node) error {
 	var q Query
 	err := yamlkeys.Keys{
-		"name":     yamlkeys.Value(&q.Name),
-		"alert":    q.readAlerts,
-		"lookback": yamlkeys.Value(&q.Lookback),
-		"search":   q.readSearch,
+		"name":      yamlkeys.Value(&q.Name),
+		"alert":     q.readAlerts,
+		"lookback":  yamlkeys.Value(&q.Lookback),
+		"threshold": yamlkeys.Text(q.readThreshold),
+		"search":    q.readSearch,
+		"assay":     q.readAssay,
 		"windows": func(n *yaml.Node) error {
 			q.Windows = new(query.Windows)
 			keys := yamlkeys.Fields(q.Windows)

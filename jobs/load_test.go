@@ -60,7 +60,7 @@ func TestFaultsInAJobFileHaveTheirLine(t *testing.T) {
 		{"alert: found", "alert:", "line 9: alert has no value"},
 		{"name: named", "name: CODES", "line 10: query \"CODES\": an earlier query has that name"},
 		{"name: named", "name: ../up", "line 10: query \"../up\": the name is that of a file"},
-		{"    windows: {event: [login, close], within: 1s}\n", "", "line 12: query \"logins\": give either search or windows"},
+		{"    windows: {event: [login, close], within: 1s}\n", "", "line 12: query \"logins\": give one of search, assay and windows"},
 		{"    alert", "\talert", "line 9 is indented with a tab"},
 		{"name: named", "name: caf\xe9", "line 10: not UTF-8"},
 		{"corpus: archive", "", "the job has no corpus"},

@@ -60,6 +60,8 @@ type QuerySummary struct {
 	NewHits    int64            `json:"new_hits"`
 	AlertFired bool             `json:"alert_fired"`
 	Stats      transforms.Stats `json:"stats"`
+	// Assays is set for a query about assays, whose hits are the verdicts that have a product.
+	Assays *AssayOutcome `json:"assays,omitempty"`
 }
 
 // latest is the content of latest.json: all that a run needs of the one before.

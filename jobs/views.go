@@ -87,9 +87,12 @@ func (v *views) askTogether(ctx context.Context, waiting []*view) error {
 			p.Work = v.work(w.Sum())
 			var a *transforms.Answer
 			var err error
-			if w.Search != nil {
+			switch {
+			case w.Search != nil:
 				a, err = transforms.Search(ctx, s, v.targets, *w.Search, w.output, p)
-			} else {
+			case w.Assays != nil:
+				a, err = transforms.Assays(ctx, s, v.targets, *w.Assays, w.output, p)
+			default:
 				a, err = transforms.Windows(ctx, s, v.targets, *w.Windows, w.output, p)
 			}
 			if err != nil {

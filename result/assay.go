@@ -70,12 +70,12 @@ type Site struct {
 
 // An AssaySummary counts the samples that have each verdict of one assay.
 type AssaySummary struct {
-	Assay    string
-	Perfect  int64
-	Mismatch int64
-	Unknown  int64
-	Fail     int64
-	Absent   int64
+	Assay    string `json:"assay"`
+	Perfect  int64  `json:"perfect"`
+	Mismatch int64  `json:"mismatch"`
+	Unknown  int64  `json:"unknown"`
+	Fail     int64  `json:"fail"`
+	Absent   int64  `json:"absent"`
 }
 
 // A Role is the job of an oligo in its assay.

@@ -61,6 +61,10 @@ func describeRun(s *jobs.Summary) string {
 	fmt.Fprintf(&b, "added %s; scanned %s, reused %d\n", english.Plural(s.Pack.Added+s.Pack.Grown, "source", ""),
 		english.Plural(int(s.ShardsScanned), "shard", ""), s.ShardsReused)
 	for _, q := range s.Queries {
+		if q.Assays != nil {
+			b.WriteString(describeAssays(q))
+			continue
+		}
 		fmt.Fprintf(&b, "%s: %s %s, %s new", q.Name, humanize.Comma(q.Hits), english.PluralWord(int(min(q.Hits, 2)), "hit", ""), humanize.Comma(q.NewHits))
 		if q.AlertFired {
 			b.WriteString(": ALERT")
@@ -72,4 +76,22 @@ func describeRun(s *jobs.Summary) string {
 		report = strings.TrimPrefix(report, here+string(filepath.Separator))
 	}
 	return b.String() + report + "\n"
+}
+
+// describeAssays says what a run has found: why an alert has fired or, if none has,
+// what is most often wrong in the new samples.
+func describeAssays(q jobs.QuerySummary) string {
+	const mostLines = 10
+	o := q.Assays
+	head := fmt.Sprintf("%s: %s %s, %s new", q.Name, humanize.Comma(o.Samples), english.PluralWord(int(min(o.Samples, 2)), "sample", ""), humanize.Comma(o.NewSamples))
+	if q.AlertFired {
+		head += ": ALERT"
+	}
+	lines := o.Findings
+	if len(o.Alarms) > mostLines {
+		lines = append(o.Alarms[:mostLines:mostLines], fmt.Sprintf("The report has %d more.", len(o.Alarms)-mostLines))
+	} else if len(o.Alarms) > 0 {
+		lines = o.Alarms
+	}
+	return strings.Join(append([]string{head}, lines...), "\n  ") + "\n"
 }

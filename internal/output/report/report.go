@@ -68,6 +68,7 @@ type Query struct {
 	Sources []Source   // on text: those with hits, most first
 	Samples []Sample
 	Totals  []Total // for windows
+	Trial   *Trial  // for assays
 
 	Trend []Point
 }

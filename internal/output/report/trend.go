@@ -26,6 +26,8 @@ type Point struct {
 	Misses  int64     `json:"misses,omitempty"`
 	// Inexact has, for each pattern, the records with no exact hit.
 	Inexact Numbers `json:"inexact,omitempty"`
+	// Verdicts has, for each assay, the samples with each verdict.
+	Verdicts Numbers `json:"verdicts,omitempty"`
 }
 
 // Numbers are stored in one string, to keep a line for each out of the file.
@@ -60,9 +62,15 @@ func (p *Page) Extend(past Trend) Trend {
 		for _, pattern := range tracked {
 			now.Inexact = append(now.Inexact, p.Records.New-pattern.ByBest[0].New)
 		}
+		if q.Trial != nil {
+			now.Verdicts = q.Trial.newVerdicts()
+		}
 		points := past[q.Key]
 		q.Trend = slices.Concat(points[max(0, len(points)-keptRuns+1):], []Point{now})
 		trend[q.Key] = q.Trend
+		if q.Trial != nil {
+			q.Trial.setRuns(q.Trend)
+		}
 		for i, pattern := range tracked {
 			for _, point := range q.Trend {
 				if i < len(point.Inexact) {

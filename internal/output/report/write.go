@@ -19,6 +19,9 @@ import (
 //go:embed page.html
 var pageHTML string
 
+//go:embed trial.html
+var trialHTML string
+
 // What a page shows at most; the result files have it all.
 const (
 	shownPatterns = 500
@@ -38,9 +41,10 @@ func (p *Page) Write(w io.Writer) error {
 		"plain":    func(s string) string { return string(table.AppendTSV(nil, s)) },
 		"percent":  func(part, whole int64) string { return fmt.Sprintf("%.1f", percent(part, whole)) },
 		"shade":    func(distance int) int { return min(distance, 3) },
+		"share":    share,
 		"hitBars":  hitBars,
 		"missBars": missBars,
-	}).Parse(pageHTML)
+	}).Parse(pageHTML + trialHTML)
 	if err != nil {
 		return err
 	}
@@ -68,6 +72,11 @@ func (p *Page) When() string { return p.Time.Format(timeLayout) }
 // When returns the time of the run.
 func (p Point) When() string { return p.Time.Format(timeLayout) }
 
+// HasHits reports whether some query counts hits. One about assays counts samples.
+func (p *Page) HasHits() bool {
+	return slices.ContainsFunc(p.Queries, func(q *Query) bool { return q.Trial == nil })
+}
+
 // ShownNewSources returns the first of the sources with new data.
 func (p *Page) ShownNewSources() Listing[string] { return first(p.NewSources, shownTexts) }
 
@@ -90,6 +99,9 @@ func (q *Query) ShownPanel() Listing[*Pattern] {
 
 // Question describes the query in words.
 func (q *Query) Question() string {
+	if q.Trial != nil {
+		return q.Trial.terms()
+	}
 	var texts, terms []string
 	var k int
 	var hamming bool
