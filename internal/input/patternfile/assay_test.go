@@ -55,6 +55,8 @@ var goodAssays = map[string][]string{
 	},
 	"x:$1/$2/[50-1200]": {
 		"x $1 $2 50 1200\n", "assay,forward,reverse,min_length,max_length\nx,$1,$2,50,1200\n", "assay;F;R;Max size (bp);MinLen\nx;$1;$2;1.200;50,0\n",
+		"```csv\nassay,F,R,min,max\nx,$1,$2,５０,1200\nTotal,,,50,1200\n```\n",
+		"| assay | F | R | size |\n|---|:---|---|--:|\n| x | $1 | $2 | 50-1200 |\n",
 		"assay,F,R,size\nx,$1,$2,50-1200\n", "id primer_A primer_B min_product_len max_product_len\nx $1 $2 50 1200\n",
 	},
 	"x:$1/$2/[1-1200]": {"x $1 $2 0 1200\n"},

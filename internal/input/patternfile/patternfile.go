@@ -14,6 +14,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/query"
@@ -146,6 +147,9 @@ func (f *file) parse(data []byte) error {
 		return atLine(1+strings.Count(text[:i], "\n"), errors.New("a NUL byte: this is not a text file"))
 	}
 	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		lines[i] = plainLine(line)
+	}
 	if isFASTA(lines) {
 		return f.readFASTA(lines)
 	}
@@ -154,6 +158,24 @@ func (f *file) parse(data []byte) error {
 		return f.readBED(rows)
 	}
 	return f.readTable(rows)
+}
+
+// plainLine returns a line without the forms that it took on when it was typed in
+// an East Asian layout, or pasted from Markdown.
+func plainLine(line string) string {
+	if strings.HasPrefix(line, "```") || strings.Contains(line, "---") && allIn(line, "|-: ") {
+		return ""
+	}
+	if !utf8.ValidString(line) {
+		return line
+	}
+	const firstWide, lastWide = '！', '～' // ASCII's '!' to '~', at full width
+	return strings.Map(func(r rune) rune {
+		if firstWide <= r && r <= lastWide {
+			return r - firstWide + '!'
+		}
+		return r
+	}, line)
 }
 
 // add enters o with the sequence in a cell, if there is one.

@@ -29,6 +29,9 @@ func (f *file) readTable(rows []row) error {
 	t := &table{}
 	f.table = t
 	rows, found := t.cutPlainHeader(rows)
+	if n := len(rows); n > 1 && rows[n-1].isTotal() {
+		rows = rows[:n-1]
+	}
 	t.setSample(rows)
 	main := t.mainColumn()
 	if !found {
@@ -53,6 +56,12 @@ func (f *file) readTable(rows []row) error {
 	}
 	f.warnOfUnusedBases()
 	return nil
+}
+
+// isTotal reports whether a row only adds up the numbers above it.
+func (r row) isTotal() bool {
+	isText := func(cell string) bool { return cell != "" && !isNumber(cell) }
+	return among(" total totals sum ", strings.ToLower(strings.TrimSuffix(r.cells[0], ":"))) && len(r.cells) > 1 && !slices.ContainsFunc(r.cells[1:], isText)
 }
 
 func (t *table) setSample(rows []row) {
