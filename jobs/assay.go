@@ -20,7 +20,8 @@ import (
 
 // An Assays asks whether PCR assays detect the genomes in corpora and files.
 type Assays struct {
-	Targets []string
+	Targets   []string
+	Selection *query.Selection // chooses among their sources
 	// Query's oligos may be written as on an order sheet, with dyes and other marks.
 	Query      query.Assays
 	AssayFiles []string // add to Query.Assays
@@ -39,7 +40,7 @@ func (j Assays) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
 	if err != nil {
 		return transforms.Outcome{}, err
 	}
-	return runQuery(ctx, env, j.Targets, transforms.TargetOptions{Fallback: shard.Seq}, j.Output,
+	return runQuery(ctx, env, j.Targets, transforms.TargetOptions{Fallback: shard.Seq, Selection: j.Selection}, j.Output,
 		func(s beam.Scope, t *transforms.Targets, out transforms.Output, p transforms.Params) (*transforms.Answer, error) {
 			return transforms.Assays(ctx, s, t, q, out, p)
 		})

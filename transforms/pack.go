@@ -14,6 +14,7 @@ import (
 	"github.com/lzscan/lzscan/internal/base/demand"
 	"github.com/lzscan/lzscan/internal/corpus/pack"
 	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -38,11 +39,14 @@ type PackOptions struct {
 	// [PackSummary.Faults]. To find them, it reads each new input twice.
 	KeepGoing bool
 	Ignore    string // a regular expression for the whole, slash-separated paths of files that are no inputs
+
+	Selection *query.Selection // chooses among the files and archive members
 }
 
 func (o PackOptions) internal(p Params) pack.Options {
 	return pack.Options{Work: p.Work, Dir: o.Corpus, Kind: o.Kind, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms,
-		Append: o.Append, Force: o.Force, Root: o.Root, Unattended: o.Unattended, KeepGoing: o.KeepGoing, Ignore: o.Ignore}
+		Append: o.Append, Force: o.Force, Root: o.Root, Unattended: o.Unattended, KeepGoing: o.KeepGoing, Ignore: o.Ignore,
+		Selection: o.Selection}
 }
 
 // A Packing is a change to a corpus, in a pipeline.

@@ -54,6 +54,7 @@ Exit status: 0 if there is a product, 1 if there is none, 2 error.`,
 	engineFlag(c, &q.Engine)
 	end := newEnding(c, screen)
 	env := newEnv(c, screen)
+	job.Selection = selectionFlags(c)
 	c.RunE = func(c *cobra.Command, args []string) (err error) {
 		switch {
 		case len(typed.Forward) > 0 && len(typed.Reverse) > 0:

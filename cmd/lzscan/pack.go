@@ -29,6 +29,7 @@ Inputs may be compressed or in archives. A corpus holds sequences or text, not b
 	c.Flags().BoolVar(&job.Append, "append", false, "add what the corpus does not hold yet")
 	c.Flags().BoolVar(&job.Force, "force", false, "replace a corpus, or write beside other files")
 	kindFlag(c, &job.Kind)
+	job.Selection = selectionFlags(c)
 	quiet := shardFlags(c, &job.PackOptions)
 	env := newEnv(c, screen)
 	c.RunE = func(c *cobra.Command, args []string) error {

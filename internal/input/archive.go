@@ -63,7 +63,7 @@ func memberName(archive, member string) string {
 }
 
 func (w *walker) member(archive layer, name string, r io.Reader) error {
-	if archive.members.excludes(name) {
+	if archive.members.Excludes(name) {
 		return nil
 	}
 	l := layer{name: name, r: w.checked(name, r), head: archive.head, depth: archive.depth + 1,

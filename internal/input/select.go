@@ -56,9 +56,10 @@ func matchesAny(globs []string, name string) bool {
 }
 
 // Takes reports whether s chooses the source of a name.
-func (s *Selection) Takes(name string) bool { return !s.excludes(name) && s.includes(name) }
+func (s *Selection) Takes(name string) bool { return !s.Excludes(name) && s.includes(name) }
 
-func (s *Selection) excludes(name string) bool { return s != nil && matchesAny(s.Exclude, name) }
+// Excludes reports whether s leaves out a name, and all that lies in an archive of that name.
+func (s *Selection) Excludes(name string) bool { return s != nil && matchesAny(s.Exclude, name) }
 
 func (s *Selection) includes(name string) bool {
 	return s == nil || len(s.Include) == 0 || matchesAny(s.Include, name)
@@ -107,7 +108,7 @@ func (s *Selection) Files(ctx context.Context, files []File) ([]File, error) {
 
 // file returns f as s reads it, or nil if s passes it over. A pipe has no name to go by.
 func (s *Selection) file(ctx context.Context, f File) *File {
-	if !f.Pipe && s.excludes(f.Path) {
+	if !f.Pipe && s.Excludes(f.Path) {
 		return nil
 	}
 	f.Members = s.inside(f.Path)

@@ -107,7 +107,9 @@ func TestASourceIsAsOldAsItsNewestLine(t *testing.T) {
 	s := newSite(t)
 	s.options.ShardSize = 256
 	now := time.Now().UTC()
-	line := func(daysAgo int, layout string) string { return now.AddDate(0, 0, -daysAgo).Format(layout) + " event\n" }
+	line := func(daysAgo int, layout string) string {
+		return now.AddDate(0, 0, -daysAgo).Format(layout) + " event\n"
+	}
 	old := strings.Repeat(line(100, time.RFC3339), 20)
 	s.put("old", old)
 	s.put("old-syslog", line(100, time.Stamp))

@@ -22,8 +22,16 @@ func (p *Plan) List(ctx context.Context, inputs []string) ([]Portion, error) {
 	if err != nil {
 		return nil, err
 	}
+	selection, err := input.NewSelection(p.Selection)
+	if err != nil {
+		return nil, err
+	}
 	files, err := input.Expand(ctx, inputs)
-	if err := p.tolerate(ctx, err, ignored); err != nil {
+	unwanted := func(path string) bool { return ignored(path) || selection.Excludes(path) }
+	if err := p.tolerate(ctx, err, unwanted); err != nil {
+		return nil, err
+	}
+	if files, err = selection.Files(ctx, files); err != nil {
 		return nil, err
 	}
 	stored, err := p.storedAmong(ctx, files)
@@ -55,6 +63,9 @@ func (p *Plan) List(ctx context.Context, inputs []string) ([]Portion, error) {
 		p.Faults = append(p.Faults, fault.Error())
 		portions = slices.DeleteFunc(portions, func(portion Portion) bool { return IsCorpusFile(dir, portion.File.Path) })
 		p.Inputs = slices.DeleteFunc(p.Inputs, func(in shard.Input) bool { return IsCorpusFile(dir, in.Path) })
+	}
+	if len(portions) == 0 && !p.Append && selection != nil {
+		return nil, errors.New("nothing to pack: --include and --exclude leave no file")
 	}
 	if len(portions) == 0 && !p.Append {
 		return nil, errors.New("nothing to pack: the inputs hold no files")

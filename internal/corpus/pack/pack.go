@@ -24,6 +24,7 @@ import (
 	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/storage/store"
+	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -65,6 +66,8 @@ type Options struct {
 	// KeepGoing reads each input to its end first, and leaves out those that fail.
 	KeepGoing bool
 	Ignore    string // a regular expression for the whole, slash-separated paths of files that are no inputs
+
+	Selection *query.Selection // chooses among the files and archive members
 }
 
 // nameOf returns the name in the corpus of a file or an archive member.

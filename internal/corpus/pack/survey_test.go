@@ -122,11 +122,11 @@ func TestALogIsStoredOnceWhereverItGoes(t *testing.T) {
 		compress := func(from, to string) func(*site) { return func(s *site) { s.compress(from, to) } }
 		put := func(name, text string) func(*site) { return func(s *site) { s.put(name, text) } }
 		runHistories(t, map[string]func(*site){
-			"touched":    once("", put("a.log", text)),
-			"renamed":    once("", move("a.log", "b"), move("b", "done/c"), compress("done/c", "done/c.gz")),
-			"rotated":    once("", move("a.log", "a.log.1"), compress("a.log.1", "a.log.2.gz"), move("a.log.2.gz", "a.log.3.gz")),
-			"archived":   once("", compress("a.log", "monday.gz")),
-			"unzipped":   once("", compress("a.log", "a.log.gz"), func(s *site) {
+			"touched":  once("", put("a.log", text)),
+			"renamed":  once("", move("a.log", "b"), move("b", "done/c"), compress("done/c", "done/c.gz")),
+			"rotated":  once("", move("a.log", "a.log.1"), compress("a.log.1", "a.log.2.gz"), move("a.log.2.gz", "a.log.3.gz")),
+			"archived": once("", compress("a.log", "monday.gz")),
+			"unzipped": once("", compress("a.log", "a.log.gz"), func(s *site) {
 				s.clock = s.clock.Add(-tick) // gunzip keeps the time
 				s.put("a.log", text)
 			}, func(s *site) { s.remove("a.log.gz") }),

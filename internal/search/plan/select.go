@@ -2,6 +2,8 @@ package plan
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/shard"
@@ -22,6 +24,11 @@ func (p *Plan) Select(ctx context.Context, s *input.Selection) error {
 	if err != nil {
 		return err
 	}
+	// What is excluded, such as a dangling link, need not be readable.
+	p.Faults = slices.DeleteFunc(p.Faults, func(fault string) bool {
+		name, _, _ := strings.Cut(fault, ": ")
+		return s.Excludes(name)
+	})
 	targets := p.Targets
 	p.Targets, p.Units, p.Pages = nil, nil, nil
 	p.SelectionKey = s.Key()
