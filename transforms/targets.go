@@ -48,8 +48,8 @@ func (t *Targets) Kind() shard.Kind { return t.plan.Kind }
 // Pass it to a later query as [Output.Since].
 func (t *Targets) Generation() (generation int64) {
 	for _, target := range t.plan.Targets {
-		if target.Manifest != nil {
-			generation = max(generation, target.Manifest.Generation)
+		if target.Root != nil {
+			generation = max(generation, target.Root.Generation)
 		}
 	}
 	return generation

@@ -88,31 +88,6 @@ func (p *Plan) Weight(i int) int64 {
 	return s.TextLen
 }
 
-// Sources returns the sources in the order of the answer.
-func (p *Plan) Sources() []Source {
-	var sources []Source
-	for i := range p.Targets {
-		t := &p.Targets[i]
-		if t.Manifest == nil {
-			sources = append(sources, Source{Target: t, Slots: []Slot{{Unit: t.Unit}}})
-			continue
-		}
-		for j := range t.Manifest.Sources {
-			if !t.Selection.Takes(t.Manifest.Sources[j].Name) {
-				continue
-			}
-			s := Source{Target: t, Stored: &t.Manifest.Sources[j]}
-			for _, e := range s.Stored.Extents {
-				if e.TextLen > 0 {
-					s.Slots = append(s.Slots, Slot{Unit: t.Unit + e.Shard, Extent: e.Index, Generation: e.Generation})
-				}
-			}
-			sources = append(sources, s)
-		}
-	}
-	return sources
-}
-
 // InOrder reports whether a scan of the units, one after the other, meets the
 // text in the order of the answer. It does not once a source has grown.
 func (p *Plan) InOrder() bool {

@@ -47,7 +47,7 @@ func add(t testing.TB, corpus string, inputs ...string) pack.Summary {
 
 func resolve(t testing.TB, names ...string) *plan.Plan {
 	t.Helper()
-	p, err := plan.Resolve(t.Context(), names, "", "", nil)
+	p, err := plan.Resolve(t.Context(), names, "", "", nil, nil)
 	check(t, err)
 	return p
 }
@@ -128,7 +128,7 @@ func TestTheKindAndAlphabetsAreSettled(t *testing.T) {
 			t.Errorf("%s: kind, bases, protein and several are %s, not %s", c.targets, got, c.want)
 		}
 	}
-	if _, err := plan.Resolve(t.Context(), []string{"genes", "logs"}, "", "", nil); err == nil || !strings.Contains(err.Error(), "logs") {
+	if _, err := plan.Resolve(t.Context(), []string{"genes", "logs"}, "", "", nil, nil); err == nil || !strings.Contains(err.Error(), "logs") {
 		t.Errorf("two kinds: %v", err)
 	}
 }
