@@ -60,18 +60,14 @@ func (c *columnCoder) readNumbers(text []byte, tokens []token) bool {
 	d := &c.result
 	first := text[tokens[0].start:tokens[0].end]
 	c.tail = append(c.tail[:0], first[digitsEnd(first, 0):]...)
-	separators := 0
 	for i, b := range c.tail {
-		switch {
-		case isDigit(b):
+		if isDigit(b) {
 			c.tail[i] = '0'
-		case b == '.' || b == ',' || b == ':' || b == '-':
-			separators++
-		default:
+		} else if b != '.' && b != ',' && b != ':' && b != '-' {
 			return false
 		}
 	}
-	if d.MaxLen > logblock.MaxNumberLen || d.MaxLen-separators > logblock.MaxDigits || len(c.tail) >= d.MinLen {
+	if d.MaxLen > logblock.MaxNumberLen || len(c.tail) >= d.MinLen {
 		return false
 	}
 	for i, t := range tokens {

@@ -82,6 +82,6 @@ func decode(room, block []byte) ([]byte, error) {
 	}
 	defer b.Close()
 	r := logblock.Rendering{Text: room}
-	err = b.Render(&r, nil)
+	err = b.Render(&r)
 	return r.Text, err
 }

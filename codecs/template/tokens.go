@@ -167,9 +167,9 @@ func numberAt(text []byte, done, at int) (start, end int, c class) {
 	}
 	const lowDigits = 9 // of a time in nanoseconds, those that are not the seconds
 	switch n := end - at; {
-	case n > logblock.MaxDigits+lowDigits:
+	case n > logblock.MaxNumberLen+lowDigits:
 		return at, end, classHex
-	case n > logblock.MaxDigits:
+	case n > logblock.MaxNumberLen:
 		return at, end - lowDigits, 0
 	case n == 4 && digitsAfter(text, end, '-') == 2 && digitsAfter(text, end+3, '-') == 2:
 		return at, end + len("-10-31"), classDate

@@ -198,7 +198,7 @@ func (s *Shard) render(d *decoded) error {
 		d.rendering = renderings.Get().(*logblock.Rendering)
 		d.rendering.Text = newBuffer(d.templates.Len)
 	}
-	if err := d.templates.Render(d.rendering, nil); err != nil {
+	if err := d.templates.Render(d.rendering); err != nil {
 		return s.named(d.block, err)
 	}
 	d.data = d.rendering.Text

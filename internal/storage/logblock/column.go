@@ -3,8 +3,6 @@ package logblock
 import (
 	"bytes"
 	"encoding/binary"
-	"math/bits"
-	"slices"
 
 	"github.com/klauspost/compress/huff0"
 
@@ -83,19 +81,19 @@ func (b *Block) IDs() ([]uint32, error) {
 		ids[i] = uint32(id)
 		data = data[n:]
 	}
-	b.lineIDs = ids
+	b.lineIDs = append(ids, 0)[:len(ids)] // the kernel looks one line ahead
 	return ids, nil
 }
 
-// Values returns the values of a column in no fixed order, each with a line feed
-// after it, and the place of the first of these bytes. A value may be listed
-// more than once. The text is valid until another method is called.
+// Values returns the values of a column, each with one or more line feeds after
+// it, and the place of the first of these bytes. A value may be listed more than
+// once. The text is valid until another method is called.
 func (b *Block) Values(column int) (text []byte, place int, err error) {
 	c := &b.Columns[column]
 	if c.valuesAt == 0 {
 		b.needArena()
 		at := len(b.refs)
-		b.refs = slices.Grow(b.refs, c.values)[:at+c.values]
+		b.refs = grow(b.refs, c.values)[:at+c.values]
 		if c.Kind == Strings {
 			err = b.decodeStrings(c, b.refs[at:])
 		} else {
@@ -134,131 +132,39 @@ func (b *Block) decodeNumbers(c *Column, values []ref) error {
 	if err != nil {
 		return err
 	}
-	base, step := c.base, c.step
+	base, step, most := c.base, c.step, uint64(0)
 	if c.Kind == Differences {
 		for i, v := range numbers {
 			base += step * (v>>1 ^ -(v & 1))
 			numbers[i] = base
+			most = max(most, base)
 		}
 	} else {
 		for i, v := range numbers {
 			numbers[i] = base + step*v
+			most = max(most, numbers[i])
 		}
 	}
-	end := len(b.arena) + MaxNumberLen + len(numbers)*(c.MaxLen+1)
-	b.arena = slices.Grow(b.arena, end-len(b.arena))[:end]
 	p := newPicture(c.Form)
-	var start int
-	if c.MaxLen <= 8 && p.separators <= 1 {
-		start = p.writeShort(b.arena, numbers, values)
-	} else {
-		start = p.write(b.arena, numbers, values)
+	if most >= p.limit {
+		return wire.Corrupt("a number that does not fit its column")
 	}
-	c.text = ref{uint32(start), uint32(end - start)}
+	start := len(b.arena)
+	end := start + len(numbers)*p.cellLen
+	b.arena = grow(b.arena, end-start)[:end]
+	p.write(b.arena, start, numbers, values)
+	b.arena = append(b.arena, '\n')
+	c.text = ref{uint32(start), uint32(len(b.arena) - start)}
 	return nil
 }
 
-// A cell is the characters of a number at the end of sixteen bytes, as two
-// little-endian words.
-type cell struct {
-	left  uint64
-	right uint64
-}
-
-func cellOf(b *[MaxNumberLen]byte) cell {
-	return cell{binary.LittleEndian.Uint64(b[:8]), binary.LittleEndian.Uint64(b[8:])}
-}
-
-// A picture writes the numbers of one column.
-type picture struct {
-	minLen int
-	maxLen int
-	// zeros is the number 0, written out to the full width. Adding a digit to each
-	// of its bytes gives any other number.
-	zeros      cell
-	separators int
-	// after marks the bytes after each separator, from the last separator on.
-	after [MaxNumberLen]cell
-}
-
-func newPicture(f Form) *picture {
-	p := &picture{minLen: f.MinLen, maxLen: f.MaxLen}
-	p.after[0] = cell{^uint64(0), ^uint64(0)}
-	var zeros, after [MaxNumberLen]byte
-	copy(zeros[:], "0000000000000000")
-	copy(zeros[len(zeros)-len(f.Tail):], f.Tail)
-	p.zeros = cellOf(&zeros)
-	for i, char := range slices.Backward(zeros[:]) {
-		if char != '0' {
-			p.after[p.separators] = cellOf(&after)
-			p.separators++
-		}
-		after[i] = 0xFF
+// grow returns s with room for n more items, and slack. It doubles, since the
+// first touch of new memory costs more than decoding into it.
+func grow[T any](s []T, n int) []T {
+	if len(s)+n+slack <= cap(s) {
+		return s
 	}
-	return p
-}
-
-// eightDigits returns the digits of v, which is below 10^8, one in each byte and
-// the first in the lowest. It halves all its lanes at once, dividing by
-// multiplication: 10486/2^20 for 100, and 103/2^10 for 10.
-func eightDigits(v uint32) uint64 {
-	x := uint64(v/10000) | uint64(v%10000)<<32
-	hundreds := x * 10486 >> 20 & 0x0000007F0000007F
-	x = (x-100*hundreds)<<16 | hundreds
-	tens := x * 103 >> 10 & 0x000F000F000F000F
-	return (x-10*tens)<<8 | tens
-}
-
-// write writes numbers at the end of arena, each before the one before it, so
-// that the unused start of a cell is overwritten by the next. It returns where
-// the last one starts.
-func (p *picture) write(arena []byte, numbers []uint64, values []ref) int {
-	at := len(arena)
-	values = values[:len(numbers)]
-	after := p.after[:p.separators]
-	var last ref
-	for i, v := range numbers {
-		if i == 0 || v != numbers[i-1] {
-			left, right := eightDigits(uint32(v/1e8)), eightDigits(uint32(v%1e8))
-			for _, keep := range after { // move all before the separator by one byte
-				moved := right &^ keep.right
-				left = left&keep.left | (left&^keep.left)>>8 | moved<<56
-				right = right&keep.right | moved>>8
-			}
-			zeroBits := bits.TrailingZeros64(left)
-			if left == 0 {
-				zeroBits += bits.TrailingZeros64(right)
-			}
-			n := min(max(MaxNumberLen-zeroBits>>3, p.minLen), p.maxLen)
-			to := (*[MaxNumberLen + 1]byte)(arena[at-MaxNumberLen-1 : at])
-			binary.LittleEndian.PutUint64(to[:8], left+p.zeros.left)
-			binary.LittleEndian.PutUint64(to[8:], right+p.zeros.right)
-			to[MaxNumberLen] = '\n'
-			at -= n + 1
-			last = ref{uint32(at), uint32(n)}
-		}
-		values[i] = last
-	}
-	return at
-}
-
-// writeShort is write for numbers of up to eight characters and one separator.
-func (p *picture) writeShort(arena []byte, numbers []uint64, values []ref) int {
-	at := len(arena)
-	values = values[:len(numbers)]
-	keep, zeros, maxLen := p.after[0].right, p.zeros.right, p.maxLen
-	first := uint64(1) << (8 * (8 - p.minLen)) // marks the first byte that every number has
-	for i, v := range numbers {
-		digits := eightDigits(uint32(v))
-		digits = digits&keep | (digits&^keep)>>8
-		n := min(8-bits.TrailingZeros64(digits|first)>>3, maxLen)
-		to := (*[9]byte)(arena[at-9 : at])
-		binary.LittleEndian.PutUint64(to[:8], digits+zeros)
-		to[8] = '\n'
-		at -= n + 1
-		values[i] = ref{uint32(at), uint32(n)}
-	}
-	return at
+	return append(make([]T, 0, max(len(s)+n+slack, 2*cap(s))), s...)
 }
 
 // needUses decodes a column so far that each of its uses has a ref.
@@ -279,7 +185,7 @@ func (b *Block) needUses(column int) error {
 		return err
 	}
 	at := len(b.refs)
-	b.refs = slices.Grow(b.refs, len(picks))[:at+len(picks)]
+	b.refs = grow(b.refs, len(picks))[:at+len(picks)]
 	if !follow(b.refs, picks, c, at) {
 		return wire.Corrupt("a column repeats a value that it has not had")
 	}

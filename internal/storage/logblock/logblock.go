@@ -22,9 +22,8 @@ import (
 const (
 	// MaxLen bounds the text of a block.
 	MaxLen = 16 << 20
-	// MaxNumberLen bounds the characters of a number, and MaxDigits the digits among them.
-	MaxNumberLen = 16
-	MaxDigits    = 15
+	// MaxNumberLen bounds the characters of a number.
+	MaxNumberLen = 15
 
 	version = 1
 	// maxHeadLen has room for a template and a column for every other byte of the text.
@@ -288,10 +287,10 @@ func (b *Block) readColumn(r *wire.Reader, c *Column) {
 	c.numbers = b.readIntegers(r, c.values)
 }
 
-// resize returns s with length n, and any content.
+// resize returns s with length n, any content, and slack.
 func resize[T any](s []T, n int) []T {
-	if n > cap(s) {
-		return make([]T, n, n+n/4)
+	if n+slack > cap(s) {
+		return make([]T, n, n+n/4+slack)
 	}
 	return s[:n]
 }

@@ -1,7 +1,6 @@
 package logblock
 
 import (
-	"slices"
 	"unicode/utf8"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
@@ -43,10 +42,8 @@ func (r *Rendering) Start(line int) int32 {
 	return r.Ends[line-1]
 }
 
-// Render writes the text of the block to r, whose memory it reuses. If wanted is
-// not nil, it writes only the lines marked there, in their places, and leaves
-// the bytes of the others undefined.
-func (b *Block) Render(r *Rendering, wanted []bool) error {
+// Render writes the text of the block to r, whose memory it reuses.
+func (b *Block) Render(r *Rendering) error {
 	b.startPlan()
 	for i := range b.needed {
 		b.needed[i] = true
@@ -54,7 +51,7 @@ func (b *Block) Render(r *Rendering, wanted []bool) error {
 	for i := range b.Templates {
 		b.planWhole(&b.Templates[i])
 	}
-	if err := b.run(r, wanted, b.closedLen(), true); err != nil {
+	if err := b.run(r, nil, b.closedLen()); err != nil {
 		return err
 	}
 	if len(r.Text) != b.closedLen() {
@@ -98,7 +95,7 @@ func (b *Block) RenderLines(r *Rendering, wanted []bool) error {
 		}
 		b.endTemplate()
 	}
-	return b.run(r, wanted, b.closedLen(), false)
+	return b.run(r, wanted, b.closedLen())
 }
 
 // RenderAround writes, of each line, the values of the wanted slots and at least
@@ -132,7 +129,7 @@ func (b *Block) RenderAround(r *Rendering, wanted []bool, margin int) error {
 		}
 		b.endTemplate()
 	}
-	return b.run(r, nil, 2*b.closedLen(), false)
+	return b.run(r, nil, 2*b.closedLen())
 }
 
 // between moves an offset of Fixed in the given direction until it is between
@@ -203,13 +200,13 @@ func (b *Block) rewind() error {
 		}
 		b.cursors[i] = uint32(b.Columns[i].usesAt)
 	}
-	b.arena = slices.Grow(b.arena, slack)
+	b.arena = grow(b.arena, 0)
 	return nil
 }
 
-// run makes the planned moves, which may write limit bytes. Lines that are not
-// wanted take no room, unless inPlace is set.
-func (b *Block) run(r *Rendering, wanted []bool, limit int, inPlace bool) error {
+// run makes the planned moves, which may write limit bytes. If wanted is not nil,
+// it passes over the lines that are not marked there.
+func (b *Block) run(r *Rendering, wanted []bool, limit int) error {
 	ids, err := b.IDs()
 	if err == nil {
 		err = b.rewind()
@@ -228,78 +225,30 @@ func (b *Block) run(r *Rendering, wanted []bool, limit int, inPlace bool) error 
 		}
 		most += t.Lines * min(lineLen, limit)
 	}
-	limit = min(limit, most)
-	text := resize(r.Text, limit+slack)
+	text := resize(r.Text, min(limit, most))
 	r.Ends = resize(r.Ends, len(ids))
 	at := 0
-	for line, id := range ids {
-		moves := b.moves[b.starts[id]:b.starts[id+1]]
-		switch {
-		case wanted == nil || wanted[line]:
-			at = b.write(text, at, moves)
-		case inPlace:
-			at += b.measure(moves)
-		default:
-			for i := range moves {
-				b.cursors[moves[i].column] += moves[i].advance
+	for line := 0; line < len(ids); {
+		end := len(ids)
+		if wanted != nil {
+			for ; line < len(ids) && !wanted[line]; line++ {
+				for _, m := range b.moves[b.starts[ids[line]]:b.starts[ids[line]+1]] {
+					b.cursors[m.column] += m.advance
+				}
+				r.Ends[line] = int32(at)
+			}
+			for end = line; end < len(ids) && wanted[end]; {
+				end++
 			}
 		}
-		if at > limit {
+		at = b.writeLines(text, at, ids[line:end], r.Ends[line:end])
+		if at > len(text) {
 			return wire.Corrupt("the lines make more than %d bytes", b.Len)
 		}
-		r.Ends[line] = int32(at)
+		line = end
 	}
 	r.Text = text[:at]
 	return nil
-}
-
-// A vector is what one instruction copies.
-type vector = [16]byte
-
-// write writes one line at text[at], and returns its end, which is beyond
-// len(text)-slack if there is no room. It copies whole vectors, and so also
-// some bytes too many, which the next move overwrites.
-func (b *Block) write(text []byte, at int, moves []move) int {
-	const fixedStride, valueStride = 64, 16
-	arena, refs, cursors := b.arena[:cap(b.arena)], b.refs, b.cursors
-	for i := range moves {
-		m := &moves[i]
-		cursor := &cursors[m.column]
-		value := refs[*cursor]
-		*cursor += m.advance
-		fixedOff, valueOff := int(m.fixed.off), int(value.off)
-		middle := at + int(m.fixed.len)
-		end := middle + int(value.len&m.shown)
-		if end+slack > len(text) {
-			return end
-		}
-		to, from := (*[fixedStride]byte)(text[at:at+fixedStride]), (*[fixedStride]byte)(arena[fixedOff:fixedOff+fixedStride])
-		*(*vector)(to[0:]) = *(*vector)(from[0:])
-		*(*vector)(to[16:]) = *(*vector)(from[16:])
-		*(*vector)(to[32:]) = *(*vector)(from[32:])
-		*(*vector)(to[48:]) = *(*vector)(from[48:])
-		if middle-at > fixedStride {
-			copy(text[at:middle], arena[fixedOff:])
-		}
-		*(*vector)(text[middle : middle+valueStride]) = *(*vector)(arena[valueOff : valueOff+valueStride])
-		if end-middle > valueStride {
-			copy(text[middle:end], arena[valueOff:])
-		}
-		at = end
-	}
-	return at
-}
-
-// measure passes over one line, and returns its length.
-func (b *Block) measure(moves []move) (n int) {
-	refs, cursors := b.refs, b.cursors
-	for i := range moves {
-		m := &moves[i]
-		cursor := &cursors[m.column]
-		n += int(m.fixed.len + refs[*cursor].len)
-		*cursor += m.advance
-	}
-	return n
 }
 
 // MarkUses sets marked[line] for each line that has, in one of the given columns,

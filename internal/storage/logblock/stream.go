@@ -1,7 +1,6 @@
 package logblock
 
 import (
-	"encoding/binary"
 	"math/bits"
 	"slices"
 	"sync"
@@ -60,7 +59,6 @@ func Symbol(v uint64) (symbol uint8, lowBits int) {
 // A meaning is what a symbol says of its number.
 type meaning struct {
 	least   uint64
-	mask    uint64
 	lowBits uint64
 }
 
@@ -70,7 +68,7 @@ var meanings = sync.OnceValue(func() *[256]meaning {
 		all[s].least = s
 		if s >= directSymbols {
 			lowBits := (s-directSymbols)>>keptBits + directBits - keptBits
-			all[s] = meaning{least: (1<<keptBits | s&(1<<keptBits-1)) << lowBits, mask: 1<<lowBits - 1, lowBits: lowBits}
+			all[s] = meaning{least: (1<<keptBits | s&(1<<keptBits-1)) << lowBits, lowBits: lowBits}
 		}
 	}
 	return &all
@@ -106,12 +104,12 @@ var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 		zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxMemory(maxHeadLen))
 })
 
-// slack is room after the end of a buffer, which lets loops move whole words.
-const slack = 128
+// slack is room after the end of a buffer, in items, which lets loops move whole vectors.
+const slack = 64
 
 // expand appends the rawLen bytes that stored stands for.
 func (d *decoder) expand(dst, stored []byte, how coding, rawLen int) ([]byte, error) {
-	dst = slices.Grow(dst, rawLen+slack)
+	dst = grow(dst, rawLen)
 	room := dst[len(dst) : len(dst) : len(dst)+rawLen+slack]
 	var raw []byte
 	var err error
@@ -177,27 +175,8 @@ func (b *Block) decodeIntegers(list integers) ([]uint64, error) {
 		return nil, err
 	}
 	b.integers = resize(b.integers, len(b.symbols))
-	const word = 8
-	if !joinBits(b.integers, b.symbols, b.body[list.bitsOff:list.bitsOff+list.bitsLen+word]) {
+	if joinBits(b.integers, b.symbols, b.body[list.bitsOff:][:list.bitsLen]) > 8*uint64(list.bitsLen) {
 		return nil, wire.Corrupt("a list of numbers lacks some of its bits")
 	}
 	return b.integers, nil
-}
-
-// joinBits puts numbers together from their symbols and their low bits, after
-// which low has eight more bytes.
-func joinBits(numbers []uint64, symbols, low []byte) bool {
-	all := meanings()
-	numbers = numbers[:len(symbols)]
-	var at uint64
-	for i, s := range symbols {
-		m := &all[s]
-		off := at >> 3
-		if off+8 > uint64(len(low)) {
-			return false
-		}
-		numbers[i] = m.least | binary.LittleEndian.Uint64(low[off:off+8])>>(at&7)&m.mask
-		at += m.lowBits
-	}
-	return at <= 8*uint64(len(low)-8)
 }
