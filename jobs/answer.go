@@ -74,7 +74,11 @@ func (a *asked) addOwn(ctx context.Context, v *views) error {
 		for i, file := range files {
 			files[i] = v.resolve(file)
 		}
-		s, err := withPatterns(ctx, *a.Search, files, v.manifest.Kind, nil)
+		reference := a.Reference
+		if reference != "" {
+			reference = v.resolve(reference)
+		}
+		s, err := withPatterns(ctx, *a.Search, files, reference, v.manifest.Kind, Env{Warn: v.env.Warn})
 		if err != nil {
 			return err
 		}
@@ -137,7 +141,7 @@ func (a *asked) addForReport(v *views) {
 
 // readSection makes the query's section of the report.
 func (a *asked) readSection(ctx context.Context, v *views) error {
-	a.section = &report.Query{Name: a.Name, Key: a.trendKey(v), Alert: listAlerts(a.alerts()), File: a.summary.File, NewFile: a.summary.NewFile,
+	a.section = &report.Query{Name: a.Name, Key: a.trendKey(v) + a.selectionKey(), Alert: listAlerts(a.alerts()), File: a.summary.File, NewFile: a.summary.NewFile,
 		Search: a.own.Search, Windows: a.Windows}
 	switch {
 	case a.Assays != nil:

@@ -31,7 +31,7 @@ func (q *Query) readAssay(n *yaml.Node) error {
 			return nil
 		}))
 	}
-	if err := keys.Read(n); err != nil {
+	if err := withSelection(&q.Selection, keys).Read(n); err != nil {
 		return err
 	}
 	switch {

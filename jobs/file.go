@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -36,6 +37,7 @@ type PackSettings struct {
 	Codec     shard.Codec
 	ShardSize int64
 	Terms     bool
+	Selection *query.Selection // chooses among the inputs
 }
 
 // A Query is a named question. It has one of Search, Assays and Windows.
@@ -47,8 +49,9 @@ type Query struct {
 	IndicatorFiles []string
 	Windows        *query.Windows
 	Assays         *query.Assays
-	AssayFiles     []string // add to Assays.Assays
-	Reference      string   // as [Assays.Reference]
+	AssayFiles     []string         // add to Assays.Assays
+	Reference      string           // as [Assays.Reference] and [Search.Reference]
+	Selection      *query.Selection // chooses among the sources of the corpus
 	Alert          Alert
 	Alerts         []Alert // add to Alert: the query needs attention if any of them fires
 	// Threshold makes [Fail] and [Mismatch] wait for this percentage of an assay's
@@ -102,6 +105,9 @@ func (q *Query) validate(earlier []Query) error {
 	}
 	if err == nil {
 		err = q.validateAlerts()
+	}
+	if err == nil {
+		_, err = input.NewSelection(q.Selection)
 	}
 	return q.named(err)
 }

@@ -60,7 +60,7 @@ func parse(data []byte) (*File, error) {
 		"output":    yamlkeys.Value(&f.Output),
 		"keep":      yamlkeys.Positive(&f.Keep),
 		"keep-runs": yamlkeys.Positive(&f.KeepRuns),
-		"pack": yamlkeys.Keys{
+		"pack": withSelection(&f.Pack.Selection, yamlkeys.Keys{
 			"kind":  yamlkeys.Value(&f.Pack.Kind),
 			"codec": yamlkeys.Value(&f.Pack.Codec),
 			"terms": yamlkeys.Value(&f.Pack.Terms),
@@ -68,7 +68,7 @@ func parse(data []byte) (*File, error) {
 				f.Pack.ShardSize, err = usertext.ParseSize(text)
 				return err
 			}),
-		}.Read,
+		}).Read,
 		"queries": yamlkeys.Each(f.readQuery),
 	}.Read(document.Content[0])
 	if err != nil {
@@ -103,7 +103,7 @@ func (f *File) readQuery(n *yaml.Node) error {
 			q.Windows = new(query.Windows)
 			keys := yamlkeys.Fields(q.Windows)
 			keys["events"] = keys["event"]
-			return keys.Read(n)
+			return withSelection(&q.Selection, keys).Read(n)
 		},
 	}.Read(n)
 	if err == nil {
@@ -132,7 +132,8 @@ func (q *Query) readSearch(n *yaml.Node) error {
 	keys["patterns"], keys["patterns-file"] = q.readPatterns, yamlkeys.Strings(&q.PatternFiles)
 	keys["regexp"], keys["file"] = keys["patterns"], keys["patterns-file"] // the long flags for -e and -f
 	keys["indicators"] = yamlkeys.Strings(&q.IndicatorFiles)
-	return keys.Read(n)
+	keys["reference"] = yamlkeys.Value(&q.Reference)
+	return withSelection(&q.Selection, keys).Read(n)
 }
 
 // readPatterns reads a pattern, a list of them, or a mapping from names to patterns.

@@ -29,9 +29,11 @@ var ErrIncomplete = errors.New("the answer is incomplete")
 // A Search looks for patterns in corpora and files.
 type Search struct {
 	Targets      []string
-	Kind         shard.Kind // overrides what files look like
+	Kind         shard.Kind       // overrides what files look like
+	Selection    *query.Selection // chooses among the sources of the targets
 	Query        query.Search
 	PatternFiles []string // add to Query.Patterns
+	Reference    string   // a FASTA file, from which a BED file without sequences gets its patterns
 	// IndicatorFiles are lists of addresses, domains, URLs and hashes, in place of patterns.
 	IndicatorFiles []string
 	Output         string // a file, or a folder of parts, for the answer in place of [Env.Stdout]
@@ -42,12 +44,12 @@ func (j Search) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
 	if slices.Contains(slices.Concat(j.PatternFiles, j.IndicatorFiles), input.StdinPath) && slices.Contains(j.Targets, input.StdinPath) {
 		return transforms.Outcome{}, errors.New("standard input cannot hold both the patterns and the text")
 	}
-	o := transforms.TargetOptions{Kind: j.Kind}
-	if q := j.Query; q.Summary && len(j.IndicatorFiles) == 0 || q.Missing || q.AllEnds || q.Strand != "" || q.Format == query.BED {
+	o := transforms.TargetOptions{Kind: j.Kind, Selection: j.Selection}
+	if q := j.Query; q.Summary && len(j.IndicatorFiles) == 0 || q.Missing || q.AllEnds || q.PerSource || q.Circular || q.FullHeader || q.Strand != "" || q.Format == query.BED {
 		o.Fallback = shard.Seq
 	}
 	return runQuery(ctx, env, j.Targets, o, j.Output, func(s beam.Scope, t *transforms.Targets, out transforms.Output, p transforms.Params) (*transforms.Answer, error) {
-		q, err := withPatterns(ctx, j.Query, j.PatternFiles, t.Kind(), env.Stdin)
+		q, err := withPatterns(ctx, j.Query, j.PatternFiles, j.Reference, t.Kind(), env)
 		if err == nil {
 			q, err = withIndicators(ctx, q, j.IndicatorFiles, env.Stdin, env.Warn)
 		}
@@ -59,15 +61,22 @@ func (j Search) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
 }
 
 // withPatterns adds the patterns in files to q.
-func withPatterns(ctx context.Context, q query.Search, files []string, kind shard.Kind, stdin io.Reader) (query.Search, error) {
+func withPatterns(ctx context.Context, q query.Search, files []string, reference string, kind shard.Kind, env Env) (query.Search, error) {
+	if reference != "" && (kind != shard.Seq || len(files) == 0) {
+		return q, errors.New("--reference is for a search of sequences, with a BED file of patterns")
+	}
+	genome, err := patternfile.LoadReference(ctx, reference)
+	if err != nil {
+		return q, err
+	}
 	parse := patternfile.Lines
 	if kind == shard.Seq {
 		parse = func(name string, data []byte) ([]query.Pattern, error) {
-			return patternfile.Sequences(name, data, patternfile.Options{})
+			return patternfile.Sequences(name, data, patternfile.Options{Warn: env.Warn, Reference: genome, FullHeader: q.FullHeader})
 		}
 	}
 	for _, file := range files {
-		data, err := patternfile.Load(ctx, file, input.NewStdin(stdin))
+		data, err := patternfile.Load(ctx, file, input.NewStdin(env.Stdin))
 		if err != nil {
 			return q, err
 		}
@@ -82,15 +91,16 @@ func withPatterns(ctx context.Context, q query.Search, files []string, kind shar
 
 // A Windows counts the windows that hold a subsequence or a sequence of events.
 type Windows struct {
-	Targets []string
-	Kind    shard.Kind // overrides what files look like
-	Query   query.Windows
-	Output  string // a file, or a folder of parts, for the answer in place of [Env.Stdout]
+	Targets   []string
+	Kind      shard.Kind       // overrides what files look like
+	Selection *query.Selection // chooses among the sources of the targets
+	Query     query.Windows
+	Output    string // a file, or a folder of parts, for the answer in place of [Env.Stdout]
 }
 
 // Run counts.
 func (j Windows) Run(ctx context.Context, env Env) (transforms.Outcome, error) {
-	return runQuery(ctx, env, j.Targets, transforms.TargetOptions{Kind: j.Kind}, j.Output, func(s beam.Scope, t *transforms.Targets, out transforms.Output, p transforms.Params) (*transforms.Answer, error) {
+	return runQuery(ctx, env, j.Targets, transforms.TargetOptions{Kind: j.Kind, Selection: j.Selection}, j.Output, func(s beam.Scope, t *transforms.Targets, out transforms.Output, p transforms.Params) (*transforms.Answer, error) {
 		return transforms.Windows(ctx, s, t, j.Query, out, p)
 	})
 }

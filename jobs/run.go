@@ -98,7 +98,7 @@ func (f File) Run(ctx context.Context, env Env) (*Summary, error) {
 	var packed transforms.PackSummary
 	if inputs := f.inputs(ctx); len(inputs) > 0 {
 		job := Pack{Inputs: inputs, PackOptions: transforms.PackOptions{Corpus: f.resolve(f.Corpus), Append: true, Root: f.Dir,
-			Kind: f.Pack.Kind, Codec: f.Pack.Codec, ShardSize: f.Pack.ShardSize, Terms: f.Pack.Terms}}
+			Kind: f.Pack.Kind, Codec: f.Pack.Codec, ShardSize: f.Pack.ShardSize, Terms: f.Pack.Terms, Selection: f.inputSelection()}}
 		if packed, err = retry(func() (transforms.PackSummary, error) { return job.Run(ctx, env) }); err != nil {
 			return nil, err
 		}

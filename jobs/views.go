@@ -24,6 +24,7 @@ import (
 // an alert needs. It is answered twice, on all data and on the new.
 type view struct {
 	executor.Question
+	sum     string // as in its key
 	owner   *Query
 	output  transforms.Output
 	outcome transforms.Outcome
@@ -31,7 +32,7 @@ type view struct {
 
 // A viewKey tells views apart. Two that differ only in typed share their scan.
 type viewKey struct {
-	sum   string // of the question
+	sum   string // of the question, and of its choice of sources
 	typed bool   // its rows are for the report, and not for a file
 }
 
@@ -44,10 +45,10 @@ type views struct {
 }
 
 func (v *views) add(owner *Query, q executor.Question, typed bool) *view {
-	key := viewKey{sum: q.Sum(), typed: typed}
+	key := viewKey{sum: q.Sum() + owner.selectionKey(), typed: typed}
 	if v.byKey[key] == nil {
 		path := store.Join(v.scratch, strconv.Itoa(len(v.byKey)))
-		v.byKey[key] = &view{Question: q, owner: owner,
+		v.byKey[key] = &view{Question: q, sum: key.sum, owner: owner,
 			output: transforms.Output{Path: path, NewPath: path + ".new", Since: v.summary.Since, Keep: true, Typed: typed}}
 		v.waiting = append(v.waiting, v.byKey[key])
 	}
@@ -62,7 +63,7 @@ func (v *views) work(sum string) string { return store.Join(v.env.Pipeline.Work,
 func (v *views) ask(ctx context.Context) error {
 	var twins, others []*view
 	for _, w := range v.waiting {
-		if w.output.Typed && v.byKey[viewKey{sum: w.Sum()}] != nil {
+		if w.output.Typed && v.byKey[viewKey{sum: w.sum}] != nil {
 			twins = append(twins, w)
 		} else {
 			others = append(others, w)
@@ -84,16 +85,17 @@ func (v *views) askTogether(ctx context.Context, waiting []*view) error {
 	runErr := pipeline.Run(ctx, v.env.Pipeline, func(s beam.Scope) error {
 		for _, w := range waiting {
 			p := v.env.params(nil)
-			p.Work = v.work(w.Sum())
+			p.Work = v.work(w.sum)
 			var a *transforms.Answer
-			var err error
+			targets, err := v.targetsOf(ctx, w.owner)
 			switch {
+			case err != nil:
 			case w.Search != nil:
-				a, err = transforms.Search(ctx, s, v.targets, *w.Search, w.output, p)
+				a, err = transforms.Search(ctx, s, targets, *w.Search, w.output, p)
 			case w.Assays != nil:
-				a, err = transforms.Assays(ctx, s, v.targets, *w.Assays, w.output, p)
+				a, err = transforms.Assays(ctx, s, targets, *w.Assays, w.output, p)
 			default:
-				a, err = transforms.Windows(ctx, s, v.targets, *w.Windows, w.output, p)
+				a, err = transforms.Windows(ctx, s, targets, *w.Windows, w.output, p)
 			}
 			if err != nil {
 				return w.owner.named(err)

@@ -50,6 +50,7 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 	f.BoolVar(&q.PerSource, "per-source", false, "sequences: --summary, --missing and -c go by source, not by record")
 	f.BoolVar(&q.FullHeader, "full-header", false, "sequences: name records and FASTA patterns by their whole header")
 	f.BoolVar(&q.Circular, "circular", false, "sequences: join each record's end to its start (exact and --hamming)")
+	f.StringVar(&job.Reference, "reference", "", "sequences: cut the oligos of a BED file without sequences from this `FASTA`")
 
 	f.StringArrayVar(&job.IndicatorFiles, "indicators", nil, "text: find the addresses, CIDR ranges, domains, URLs and hashes in `FILE`, as whole tokens")
 	timeFlags{&q.Since, &q.Until, &q.TimeFormat, &q.TimeField, &q.TimeZone}.add(f, "text: ")
@@ -75,6 +76,7 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 	f.Lookup("color").NoOptDefVal = string(colorAuto)
 
 	kindFlag(c, &job.Kind)
+	job.Selection = selectionFlags(c)
 	engineFlag(c, &q.Engine)
 	end := newEnding(c, screen)
 	env := newEnv(c, screen)

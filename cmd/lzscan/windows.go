@@ -50,6 +50,7 @@ Exit status: 0 if some window within the bound holds the pattern, 1 if none, 2 e
 	f.BoolVarP(&q.Regexp, "extended-regexp", "E", false, "events: they are RE2 regular expressions")
 
 	kindFlag(c, &job.Kind)
+	job.Selection = selectionFlags(c)
 	engineFlag(c, &q.Engine)
 	end := newEnding(c, screen)
 	env := newEnv(c, screen)
