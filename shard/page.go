@@ -16,6 +16,8 @@ type Page struct {
 	First int
 	// Len is the number of its sources.
 	Len int
+	// Records is the sum of [Extent.Records] over its extents.
+	Records int64
 	// Generation is that of its newest extent.
 	Generation int64
 	// Protein says that a source with content is of amino acids.
@@ -98,6 +100,7 @@ func summarize(sources []Source) Page {
 			}
 			here := place{e.Shard, e.Index}
 			p.ordered = p.ordered && last.before(here)
+			p.Records += e.Records
 			p.Generation = max(p.Generation, e.Generation)
 			p.Protein = p.Protein || s.Protein
 			p.Other = p.Other || !s.Protein

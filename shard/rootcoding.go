@@ -33,6 +33,7 @@ func readPageFile(d *wire.Reader) pageFile {
 }
 
 func appendSummary(b []byte, p Page) []byte {
+	b = wire.AppendInt(b, p.Records)
 	b = wire.AppendInt(b, p.Generation)
 	b = wire.AppendBool(b, p.Protein)
 	b = wire.AppendBool(b, p.Other)
@@ -54,6 +55,7 @@ func appendPage(b []byte, p Page) []byte { return appendSummary(appendPageFile(b
 func (r *Root) readSourcePage(d *wire.Reader) (p Page) {
 	p.file = readPageFile(d)
 	p.Len = p.file.items
+	p.Records = d.Size()
 	p.Generation = d.Int64(r.Generation)
 	p.Protein = d.Bool()
 	p.Other = d.Bool()

@@ -20,11 +20,10 @@ type Plan struct {
 
 // A Target is a corpus, or a file that is searched in place.
 type Target struct {
-	Dir      string
-	Manifest *shard.Manifest // nil for a file
-	Root     *shard.Root     // nil for a file
-	File     input.File
-	Unit     int // its first
+	Dir  string
+	Root *shard.Root // nil for a file
+	File input.File
+	Unit int // its first
 
 	// For a corpus of which only some sources are wanted:
 	Selection *input.Selection

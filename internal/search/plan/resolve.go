@@ -173,11 +173,9 @@ func (l *lister) list(name string) error {
 
 func (l *lister) corpus(dir string) error {
 	root, err := shard.OpenRoot(l.ctx, dir)
-	if err != nil || !l.isNew(dir) {
-		return err
+	if err == nil && l.isNew(dir) {
+		l.add(Target{Dir: dir, Root: root})
 	}
-	m, err := shard.Load(l.ctx, dir)
-	l.add(Target{Dir: dir, Root: root, Manifest: m})
 	return err
 }
 

@@ -52,13 +52,10 @@ func (c *Cat) Write(ctx context.Context, w io.Writer, targets []string) error {
 		printer = byname.NewPrinter(w, byname.Parse(c.Record))
 	}
 	for _, t := range p.Targets {
-		switch {
-		case t.Manifest == nil:
+		if t.Root == nil {
 			err = c.file(ctx, w, printer, t.File)
-		case printer != nil:
-			err = printer.Corpus(ctx, t.Dir, t.Manifest, c.wants)
-		default:
-			err = c.corpus(ctx, w, t.Dir, t.Manifest)
+		} else {
+			err = c.stored(ctx, w, printer, t.Dir)
 		}
 		if err != nil {
 			return err
@@ -71,6 +68,17 @@ func (c *Cat) Write(ctx context.Context, w io.Writer, targets []string) error {
 		return printer.Finish()
 	}
 	return nil
+}
+
+func (c *Cat) stored(ctx context.Context, w io.Writer, printer *byname.Printer, dir string) error {
+	m, err := shard.Load(ctx, dir)
+	if err != nil {
+		return err
+	}
+	if printer != nil {
+		return printer.Corpus(ctx, dir, m, c.wants)
+	}
+	return c.corpus(ctx, w, dir, m)
 }
 
 func (c *Cat) corpus(ctx context.Context, w io.Writer, dir string, m *shard.Manifest) error {
