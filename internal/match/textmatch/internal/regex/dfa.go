@@ -69,7 +69,7 @@ func newDFA(p *Program, prog *syntax.Prog, m mode, budget int) *dfa {
 		visited: make([]uint32, len(prog.Inst)),
 	}
 	d.stack = append(d.stack, uint32(prog.Start))
-	matches := d.closure(^(syntax.EmptyBeginLine | syntax.EmptyBeginText))
+	matches := d.closure(^syntax.EmptyBeginText)
 	d.pinned = p.edges.Line || !matches && len(d.ready) == 0
 	d.flush()
 	return d
@@ -132,7 +132,7 @@ func (d *dfa) contextOf(column int) context {
 	switch {
 	case column == endColumn:
 		return afterNothing
-	case !d.alphabet.words[column] || !d.asciiB && !d.edges.Word:
+	case !d.alphabet.words[column] || !d.seesWords && !d.edges.Word:
 		return afterOther
 	case d.alphabet.samples[column] < utf8.RuneSelf:
 		return afterASCIIWord
@@ -172,7 +172,8 @@ func (d *dfa) follow(key string, column int) state {
 		d.stack = append(d.stack, uint32(d.prog.Start))
 	}
 	before := [...]rune{afterNothing: -1, afterASCIIWord: 'a', afterOtherWord: ' ', afterOther: ' '}[after]
-	ended := d.closure(syntax.EmptyOpContext(before, c)) &&
+	holding := wordEdges(syntax.EmptyOpContext(before, c), after == afterASCIIWord || after == afterOtherWord, d.alphabet.words[column])
+	ended := d.closure(holding) &&
 		(column == endColumn || !d.edges.Line && (!d.edges.Word || !d.alphabet.words[column]))
 
 	switch {

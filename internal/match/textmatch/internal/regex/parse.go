@@ -26,12 +26,13 @@ func Parse(expr string, fold bool) (Expr, error) {
 	if fold {
 		flags |= syntax.FoldCase
 	}
-	tree, err := syntax.Parse(expr, flags)
+	tree, err := syntax.Parse(fromGNU(expr), flags)
 	if bad := (*syntax.Error)(nil); errors.As(err, &bad) {
 		return Expr{}, fmt.Errorf("not an RE2 expression: %s: %.40q", bad.Code, bad.Expr)
 	} else if err != nil {
 		return Expr{}, err
 	}
+	placeEdges(tree)
 	return Expr{tree, strings.Contains(strings.ReplaceAll(expr, "(?:", ""), "(?")}, nil
 }
 
@@ -77,9 +78,13 @@ func reverse(re *syntax.Regexp) *syntax.Regexp {
 		slices.Reverse(r.Rune)
 	case syntax.OpConcat:
 		slices.Reverse(r.Sub)
-	case syntax.OpBeginLine, syntax.OpBeginText:
+	case opWordStart:
+		r.Op = opWordEnd
+	case opWordEnd:
+		r.Op = opWordStart
+	case syntax.OpBeginText:
 		r.Op = syntax.OpEndText
-	case syntax.OpEndLine, syntax.OpEndText:
+	case syntax.OpEndText:
 		r.Op = syntax.OpBeginText
 	}
 	return r

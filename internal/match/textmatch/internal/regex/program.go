@@ -12,22 +12,27 @@ import (
 
 // A Program is a compiled expression. It is safe to share.
 type Program struct {
-	forward  *syntax.Prog
-	backward func() *syntax.Prog // compiled when spans are first asked for
-	edges    chars.Edges
-	alphabet alphabet
-	asciiB   bool // it has \b or \B
+	forward   *syntax.Prog
+	backward  func() *syntax.Prog // compiled when spans are first asked for
+	edges     chars.Edges
+	alphabet  alphabet
+	seesWords bool // it has \b, \B, \< or \>
 }
 
 // Compile compiles e for matches whose ends obey edges.
 func Compile(e Expr, edges chars.Edges) *Program {
 	p := &Program{forward: compile(e.tree), edges: edges}
 	p.backward = sync.OnceValue(func() *syntax.Prog { return compile(reverse(e.tree)) })
-	p.asciiB = slices.ContainsFunc(p.forward.Inst, func(in syntax.Inst) bool {
-		return in.Op == syntax.InstEmptyWidth && syntax.EmptyOp(in.Arg)&(syntax.EmptyWordBoundary|syntax.EmptyNoWordBoundary) != 0
-	})
-	p.alphabet.build(p.forward, edges.Word)
+	p.seesWords = asserts(p.forward, syntax.EmptyWordBoundary|syntax.EmptyNoWordBoundary|emptyWordStart|emptyWordEnd)
+	p.alphabet.build(p.forward, edges.Word || asserts(p.forward, emptyWordStart|emptyWordEnd))
 	return p
+}
+
+// asserts reports whether prog has any of some assertions.
+func asserts(prog *syntax.Prog, ops syntax.EmptyOp) bool {
+	return slices.ContainsFunc(prog.Inst, func(in syntax.Inst) bool {
+		return in.Op == syntax.InstEmptyWidth && syntax.EmptyOp(in.Arg)&ops != 0
+	})
 }
 
 func compile(tree *syntax.Regexp) *syntax.Prog {
