@@ -33,7 +33,7 @@ func Resolve(ctx context.Context, names []string, o TargetOptions) (*Targets, er
 	if err != nil {
 		return nil, err
 	}
-	stdin := input.NewStdin(o.Stdin)
+	stdin := input.NewLiveStdin(o.Stdin)
 	p, err := plan.Resolve(ctx, names, o.Kind, o.Fallback, selection, stdin)
 	if err != nil {
 		return nil, err

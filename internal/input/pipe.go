@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"sync"
+	"time"
 )
 
 // Stdin holds standard input and every other pipe of one command, such as a
@@ -14,6 +15,7 @@ import (
 type Stdin struct {
 	mu    sync.Mutex
 	pipes map[string]*pipe
+	live  bool // see NewLiveStdin
 }
 
 // NewStdin returns a Stdin that reads [StdinPath] from r, which may be nil.
@@ -68,37 +70,55 @@ type pipe struct {
 	spent   bool
 	err     error
 
-	// These belong to a blocked read for good, once that has been given up.
-	abandoned bool
-	path      string // to open, if r is nil
-	r         io.Reader
-	file      *os.File
-	buf       []byte
+	watched  bool // isLiveText has looked at it
+	liveText bool // and said so
+
+	pending chan readResult // of a read that has begun, if any
+	unread  []byte          // of what the last read gave
+
+	// These belong to the pending read, which may never end.
+	path string // to open, if r is nil
+	r    io.Reader
+	file *os.File
+	buf  []byte
 }
 
-// read gives up when ctx ends. Neither opening nor reading a pipe can be
-// interrupted everywhere, so they run apart and never see the caller's buffer.
-func (p *pipe) read(ctx context.Context, b []byte) (int, error) {
-	if p.err != nil {
-		return 0, p.err
+type readResult struct {
+	n   int
+	err error
+}
+
+func (p *pipe) read(ctx context.Context, b []byte) (int, error) { return p.readUntil(ctx, b, nil) }
+
+// readUntil gives up when ctx ends, or for now when paused fires. Neither opening
+// nor reading a pipe can be interrupted everywhere, so they run apart and never see
+// the caller's buffer.
+func (p *pipe) readUntil(ctx context.Context, b []byte, paused <-chan time.Time) (int, error) {
+	if len(p.unread) == 0 && p.err == nil {
+		if p.pending == nil {
+			p.pending = make(chan readResult, 1)
+			go func(results chan<- readResult, want int) {
+				n, err := p.readBlocking(want)
+				results <- readResult{n, err}
+			}(p.pending, min(len(b), pipeBuffer))
+		}
+		select {
+		case r := <-p.pending:
+			p.pending = nil
+			p.unread = p.buf[:r.n]
+			p.err = r.err
+		case <-paused:
+			return 0, errPaused
+		case <-ctx.Done():
+			p.err = context.Cause(ctx)
+		}
 	}
-	type result struct {
-		n   int
-		err error
+	n := copy(b, p.unread)
+	p.unread = p.unread[n:]
+	if len(p.unread) > 0 {
+		return n, nil
 	}
-	results, want := make(chan result, 1), min(len(b), pipeBuffer)
-	go func() {
-		n, err := p.readBlocking(want)
-		results <- result{n, err}
-	}()
-	select {
-	case r := <-results:
-		p.err = r.err
-		return copy(b, p.buf[:r.n]), r.err
-	case <-ctx.Done():
-		p.abandoned, p.err = true, context.Cause(ctx)
-		return 0, p.err
-	}
+	return n, p.err
 }
 
 func (p *pipe) readBlocking(n int) (int, error) {
@@ -119,7 +139,7 @@ func (p *pipe) readBlocking(n int) (int, error) {
 func (p *pipe) close() {
 	p.spent = true
 	p.sniffed.discard()
-	if p.abandoned {
+	if p.pending != nil {
 		return
 	}
 	p.buf = nil

@@ -51,11 +51,18 @@ type layer struct {
 
 func (w *walker) file(f File) error {
 	if f.Pipe || f.Path == StdinPath {
+		live, err := w.Stdin.isLiveText(w.ctx, f.Path, w.Kind)
+		if err != nil {
+			return w.named(f.Path, err)
+		}
 		r, done, err := w.Stdin.open(w.ctx, f.Path, w.sniffing || w.Peek)
 		if err != nil {
 			return w.named(f.Path, err)
 		}
 		defer done()
+		if live && !w.layersOnly {
+			return w.visit(&Source{Name: f.Path, Head: Head{Kind: shard.Text}, Reader: w.stored(f.Path, r)})
+		}
 		return w.layer(layer{name: f.Path, r: w.stored(f.Path, r), members: f.Members})
 	}
 	object, err := store.Open(w.ctx, f.Path)

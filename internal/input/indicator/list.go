@@ -140,7 +140,9 @@ func (l *list) takeHeader(records []record, lastComment []string) ([]record, err
 	names := func(r record, wanted ...heading) bool {
 		return slices.ContainsFunc(r.cells, func(cell string) bool { return slices.Contains(wanted, headingOf(cell)) })
 	}
-	at := slices.IndexFunc(records[:first], func(r record) bool { return len(r.cells) == len(records[first].cells) && len(r.cells) > 1 && names(r, values, types) })
+	at := slices.IndexFunc(records[:first], func(r record) bool {
+		return len(r.cells) == len(records[first].cells) && len(r.cells) > 1 && names(r, values, types)
+	})
 	if at < 0 {
 		at = first - 1
 	}

@@ -162,8 +162,6 @@ func (q *compiled) check() error {
 		return errors.New("--histogram and --summary are tables of their own: they do not go with each other, -c, -l, -L or -o")
 	case q.Summary && q.Invert:
 		return errors.New("--summary counts the lines that hold each indicator: it does not go with -v")
-	case q.TimeFormat+q.TimeField+q.TimeZone != "" && q.Since+q.Until == "" && q.Histogram == 0 && !q.Summary && !q.Indicators:
-		return errors.New("--time-format, --time-field or --time-zone needs --since, --until or --histogram")
 	case q.Missing:
 		return errors.New("--missing" + seqOnly)
 	case q.output == outRows && (q.OnlyMatching || q.before > 0 || q.after > 0):
