@@ -12,7 +12,7 @@ const (
 // a bucket passes where all positions agree. A byte shuffle looks up a whole
 // vector of text at once.
 type Buckets struct {
-	nibbles [KeyLen][2][16]byte // for AVX2: by the low and by the high 4 bits
+	nibbles [KeyLen][2][16]byte // for the vector forms: by the low and by the high 4 bits
 	table   [256]uint64         // exact: byte j is for key position j
 }
 

@@ -2,7 +2,8 @@
 //
 // Each has a portable form in Go. On amd64 with AVX2, unless the noasm tag is
 // set, a vector form takes the bulk of a text and leaves the last bytes to the
-// portable one. Both forms give the same answers.
+// portable one. On arm64, Probes and Buckets have such a form, in NEON. All forms
+// give the same answers.
 package kernel
 
 import "encoding/binary"
