@@ -10,6 +10,7 @@ import (
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/internal/tools/inspect"
 	"github.com/lzscan/lzscan/internal/tools/unpack"
+	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -36,6 +37,8 @@ type Unpack struct {
 	Corpus string
 	Folder string // to write into
 	Force  bool   // replace files that are there
+
+	Selection *query.Selection // chooses among the sources
 }
 
 // Run goes on past a source that is damaged, and returns how many it has written.
@@ -43,7 +46,11 @@ func (j Unpack) Run(ctx context.Context, env Env) (written int, err error) {
 	if j.Folder == "" {
 		return 0, errors.New("no folder to write into: give it with -o")
 	}
-	folder := unpack.Folder{Path: j.Folder, Force: j.Force, Cores: par.New(env.Pipeline.Threads), Progress: env.progress}
+	selection, err := input.NewSelection(j.Selection)
+	if err != nil {
+		return 0, err
+	}
+	folder := unpack.Folder{Path: j.Folder, Force: j.Force, Selection: selection, Cores: par.New(env.Pipeline.Threads), Progress: env.progress}
 	return folder.Write(ctx, j.Corpus)
 }
 

@@ -125,6 +125,10 @@ func (f *writeFn) ProcessElement(ctx context.Context, c chapter, emit func(strin
 }
 
 func outcomeOf(o executor.Outcome) *Outcome {
+	// That nothing is in the bytes of a BAM file says nothing about its reads.
+	if !o.Found && o.Tally.Foreign > 0 {
+		o.Faults = append(o.Faults, "nothing was found, but not every file is in a format that can be read; a warning names each")
+	}
 	return &Outcome{Found: o.Found, Stats: statsOf(o.Tally), Faults: o.Faults, Warnings: o.Warnings}
 }
 

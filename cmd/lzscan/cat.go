@@ -44,6 +44,7 @@ leading / or .., and without a suffix such as .gz. A name that is taken gets a n
 	}
 	c.Flags().StringVarP(&job.Folder, "output", "o", "", "the folder `DIR` to write into")
 	c.Flags().BoolVar(&job.Force, "force", false, "replace files that are there")
+	job.Selection = selectionFlags(c)
 	threadsFlag(c, &env.Pipeline.Threads)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		job.Corpus = args[0]

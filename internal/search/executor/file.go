@@ -79,6 +79,9 @@ func (f *fileScan) scanSource(ctx context.Context, s *input.Source, member int) 
 	if !s.Unsure && s.Kind != f.Kind {
 		return readFault{fmt.Errorf("%s: not searched: its kind is %s, and this search is of %s (--kind sets one for all)", s.Name, s.Kind, f.Kind)}
 	}
+	if s.Foreign && !f.KindGiven {
+		f.tally.Foreign++
+	}
 	begin := wire.AppendInt(wire.AppendBool(wire.AppendBytes(nil, s.Name), s.Protein), member)
 	if err := f.emit(Item{Op: opBegin, Data: begin}); err != nil {
 		return err

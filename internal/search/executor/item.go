@@ -44,6 +44,7 @@ type Tally struct {
 	ShardsSkipped int64
 	ShardsReused  int64
 	Files         int64
+	Foreign       int64 // sources in a known format that is not read, whose bytes were searched
 	Primary       int64
 	Secondary     int64
 	Ranges        int64
@@ -53,7 +54,7 @@ type Tally struct {
 
 func (t *Tally) counts() []*int64 {
 	return []*int64{&t.TextBytes, &t.ReadBytes, &t.ScannedBytes, &t.RebuiltBytes,
-		&t.Shards, &t.ShardsSkipped, &t.ShardsReused, &t.Files, &t.Primary, &t.Secondary, &t.Ranges, &t.RangesReused}
+		&t.Shards, &t.ShardsSkipped, &t.ShardsReused, &t.Files, &t.Foreign, &t.Primary, &t.Secondary, &t.Ranges, &t.RangesReused}
 }
 
 // Add adds u to t.

@@ -14,19 +14,23 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 
 // A Folder is where a corpus is unpacked.
 type Folder struct {
-	Path     string
-	Force    bool // replace files that are there
-	Cores    *par.Cores
-	Progress func(done, total int64)
+	Path      string
+	Force     bool // replace files that are there
+	Selection *input.Selection
+	Cores     *par.Cores
+	Progress  func(done, total int64)
 }
 
-// Write stores each source of the corpus at dir as a file. It goes on past a
+var errNoneChosen = errors.New("--include and --exclude leave no source; `lzscan info --sources` lists those of a corpus")
+
+// Write stores each chosen source of the corpus at dir as a file. It goes on past a
 // source that is damaged, and returns how many it has written.
 func (f Folder) Write(ctx context.Context, dir string) (written int, err error) {
 	m, err := shard.Load(ctx, dir)
@@ -34,18 +38,27 @@ func (f Folder) Write(ctx context.Context, dir string) (written int, err error) 
 		return 0, err
 	}
 	names := fileNames(m.Sources)
+	var chosen []int
+	for i := range m.Sources {
+		if f.Selection.Takes(m.Sources[i].Name) {
+			chosen = append(chosen, i)
+		}
+	}
+	if len(chosen) == 0 && f.Selection != nil {
+		return 0, errNoneChosen
+	}
 	var total, done int64
-	for i, name := range names {
+	for _, i := range chosen {
 		total += m.Sources[i].ContentLen()
-		if err := f.checkVacant(ctx, name); err != nil {
+		if err := f.checkVacant(ctx, names[i]); err != nil {
 			return 0, err
 		}
 	}
 	r := restore.NewReader(ctx, f.Cores, dir)
 	defer r.Close()
 	var faults []error
-	for i, name := range names {
-		err := f.create(ctx, name, func(w io.Writer) error { return r.WriteSource(w, m, &m.Sources[i]) })
+	for _, i := range chosen {
+		err := f.create(ctx, names[i], func(w io.Writer) error { return r.WriteSource(w, m, &m.Sources[i]) })
 		if err == nil {
 			written++
 		} else if faults = append(faults, fmt.Errorf("%s was not unpacked: %w", m.Sources[i].Name, err)); !errors.Is(err, shard.ErrCorrupt) && !errors.Is(err, fs.ErrNotExist) {
