@@ -14,6 +14,20 @@ import (
 
 func init() {
 	beam.RegisterDoFn(&rowsFn{})
+	for _, row := range rowTypes() {
+		beam.RegisterType(reflect.TypeOf(row).Elem())
+	}
+}
+
+// rowTypes returns a row of each type, for Beam to know them by name.
+func rowTypes() []result.Row {
+	return []result.Row{
+		(*result.Count)(nil), (*result.SourceCount)(nil),
+		(*result.Hit)(nil), (*result.Miss)(nil), (*result.PatternSummary)(nil),
+		(*result.Line)(nil), (*result.Interval)(nil), (*result.IndicatorSummary)(nil),
+		(*result.Window)(nil), (*result.WindowCounts)(nil),
+		(*result.Detection)(nil), (*result.Product)(nil), (*result.AssaySummary)(nil), (*result.Variant)(nil),
+	}
 }
 
 // Rows returns the rows of an answer as a PCollection<T>, where T is the type that
@@ -21,8 +35,7 @@ func init() {
 // the pipeline fails.
 //
 // The query must have been added with [Output.Typed], and with no other place for
-// its answer. As with any element, a runner other than the direct one needs T to be
-// registered, which registering a DoFn that takes it does.
+// its answer.
 func Rows[T any, P interface {
 	*T
 	result.Row

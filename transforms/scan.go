@@ -2,6 +2,7 @@ package transforms
 
 import (
 	"context"
+	"reflect"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/core/sdf"
@@ -14,6 +15,9 @@ import (
 func init() {
 	beam.RegisterDoFn(&scanFn{})
 	beam.RegisterDoFn(&sumFn{})
+	// Without these, a worker would decode the elements as structs without a name.
+	beam.RegisterType(reflect.TypeFor[executor.Sum]())
+	beam.RegisterType(reflect.TypeFor[chapter]())
 }
 
 // A scan is first cut into about firstSplits bundles, of a size within these bounds.

@@ -78,6 +78,22 @@ func TestPrismTakesRelativePaths(t *testing.T) {
 	}
 }
 
+// counters returns lzscan's counters of the job that was submitted last.
+func (r *prismRig) counters() map[string]int64 {
+	id := r.lastJob().GetJobId()
+	graph, err := r.jobs.GetPipeline(r.Context(), &jobpb.GetJobPipelineRequest{JobId: id})
+	r.must(err)
+	reply, err := r.jobs.GetJobMetrics(r.Context(), &jobpb.GetJobMetricsRequest{JobId: id})
+	r.must(err)
+	counters := map[string]int64{}
+	for _, counter := range metricsx.FromMonitoringInfos(graph.GetPipeline(), nil, reply.GetMetrics().GetCommitted()).AllMetrics().Counters() {
+		if counter.Namespace() == "lzscan" {
+			counters[counter.Name()] += counter.Committed
+		}
+	}
+	return counters
+}
+
 func TestPrismCountersAreTheStats(t *testing.T) {
 	r := newPrismRig(t)
 	r.putData(r.dir)
@@ -88,17 +104,7 @@ func TestPrismCountersAreTheStats(t *testing.T) {
 	delete(stats, "engine")
 	delete(stats, "engines")
 
-	id := r.lastJob().GetJobId()
-	graph, err := r.jobs.GetPipeline(t.Context(), &jobpb.GetJobPipelineRequest{JobId: id})
-	r.must(err)
-	reply, err := r.jobs.GetJobMetrics(t.Context(), &jobpb.GetJobMetricsRequest{JobId: id})
-	r.must(err)
-	counters := map[string]int64{}
-	for _, counter := range metricsx.FromMonitoringInfos(graph.GetPipeline(), nil, reply.GetMetrics().GetCommitted()).AllMetrics().Counters() {
-		if counter.Namespace() == "lzscan" {
-			counters[counter.Name()] += counter.Committed
-		}
-	}
+	counters := r.counters()
 	for name, text := range stats {
 		var want int64
 		r.must(json.Unmarshal(text, &want))

@@ -71,7 +71,7 @@ func pack(t *testing.T, corpus string, shardSize int64, input string) transforms
 }
 
 func newJob(t *testing.T, q executor.Question, folders executor.Folders, targets ...string) *executor.Job {
-	p, err := plan.Resolve(t.Context(), targets, "", "", nil)
+	p, err := plan.Resolve(t.Context(), targets, "", "", nil, nil)
 	check(t, err)
 	job, err := executor.New(p, q, executor.Env{Cores: par.New(2), Folders: folders})
 	check(t, err)
