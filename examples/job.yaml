@@ -1,9 +1,10 @@
-# Do the primers still match every genome, within two errors?
-# The genomes, the primers and the logs in this folder are simulated.
+# Do these PCR assays still detect every genome?
+# The genomes, the assays and the logs in this folder are simulated.
 corpus: out/corpus
 inputs: [genomes.fa]
 output: out/results
 queries:
-  - name: primers
-    search: {patterns-file: primers.fa, k: 2}
-    # alert: missing   # would exit with 3 when a new genome lacks a primer
+  - name: assays
+    assay: {file: assays.tsv}
+    # alert: fail     # would exit with 3 when an assay fails on new genomes,
+    # threshold: 5%   # and at least this share of them

@@ -91,7 +91,7 @@ func TestAlertsOnAssaysJudgeTheNewSamplesThatWereRead(t *testing.T) {
 	equal(t, "new", q.New[0], result.AssaySummary{Assay: "x", Perfect: 9, Fail: 1})
 	equal(t, "new rows", strings.Count(read(t, last.Folder, "fail.new.tsv"), "\n"), 11)
 	equal(t, "summary", read(t, last.Folder, "fifth.new.tsv"), "assay\tperfect\tmismatch\tunknown\tfail\tabsent\nfifth\t9\t0\t0\t1\t0\n")
-	if page := read(t, last.Folder, "report.html"); !strings.Contains(page, "In 1, the reverse primer has no site.") {
+	if page := read(t, last.Folder, "report.html"); !strings.Contains(page, "There, the reverse primer has no site.") {
 		t.Errorf("the report does not say why the assay fails:\n%s", page)
 	}
 }

@@ -135,7 +135,7 @@ func TestTheReportInABrowser(t *testing.T) {
 		got.Finding = strings.Join(strings.Fields(got.Finding), " ")
 		got.Above = slices.Compact(got.Above)
 		want := sighting{Width: got.Width, Tiles: 98, TileLeadsTo: []string{"12", "SARS-CoV-2_12"},
-			Finding: "drifting<b>: the probe drifting<b>_P has a mismatch in 5 of 20 (25.0%). In 5 it is T→C at base 12 from the 3′ end.",
+			Finding: "drifting<b>: the probe drifting<b>_P has a mismatch in 5 of 20 (25.0%). In all of them, it is T→C at base 12 from the 3′ end.",
 			Ranking: []string{"drifting<b>", "failing", "old", "unread"},
 			Above:   []string{"T>C", "A>T at the end"}}
 		if fmt.Sprint(got) != fmt.Sprint(want) {

@@ -119,8 +119,20 @@ func TestAssaysRankByMismatchesAndFailuresAmongNewSamples(t *testing.T) {
 			t.Errorf("new from %d: %s ranks last, and the page says %q", firstNew, last, trial.Blind())
 		}
 	}
-	if got, want := panelOf(t, 100).Trial.Findings().Items[0].Detail, "In 50 it is A→T at base 2 from the 3′ end."; got != want {
-		t.Errorf("got %q, want %q", got, want)
+	if f, want := panelOf(t, 100).Trial.Findings().Items[0], "In all of them, it is A→T at base 2 from the 3′ end."; f.Detail != want || !f.AtEnd {
+		t.Errorf("got %+v, want %q", f, want)
+	}
+}
+
+func TestCommonMismatchesDoNotCrowdOutAFailure(t *testing.T) {
+	findings := trialOf(t, strings.Fields("a b c d e f g h"), 10, 0, func(assay, sample int) fate {
+		if assay == 7 && sample == 0 {
+			return "fail"
+		}
+		return "probe"
+	}).Trial.Findings()
+	if last := findings.Items[len(findings.Items)-1]; last.Detail != "There, the reverse primer has no site." || findings.More != 3 {
+		t.Errorf("the last finding is %+v, and %d are left out", last, findings.More)
 	}
 }
 

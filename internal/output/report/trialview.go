@@ -77,24 +77,34 @@ type Finding struct {
 	Samples int64  // recent ones
 	Of      int64  // the recent samples that were judged
 	Detail  string // the commonest cause, as a sentence
+	AtEnd   bool   // that is a mismatch under a primer's 3' end
 }
 
-// Findings returns what is most often wrong in the recent samples.
+// Findings returns what is most often wrong in the recent samples. Failures have
+// room of their own, so that harmless but common mismatches cannot crowd them out.
 func (t *Trial) Findings() Listing[Finding] {
-	var findings []Finding
+	var failures, mismatches []Finding
 	for _, a := range t.Ranked() {
 		recent := t.RecentVerdicts(a)
 		if recent.Fail > 0 {
-			findings = append(findings, Finding{Assay: a, Samples: recent.Fail, Of: recent.Judged(), Detail: t.describeFailures(a)})
+			failures = append(failures, Finding{Assay: a, Samples: recent.Fail, Of: recent.Judged(), Detail: t.describeFailures(a)})
 		}
 		for _, o := range a.Oligos {
-			if n := t.Recent(o.Mismatched); n > 0 {
-				findings = append(findings, Finding{Assay: a, Oligo: o, Samples: n, Of: recent.Judged(), Detail: t.describeMismatches(o)})
+			if t.Recent(o.Mismatched) > 0 {
+				mismatches = append(mismatches, t.findingOn(a, o))
 			}
 		}
 	}
-	slices.SortStableFunc(findings, func(a, b Finding) int { return cmp.Compare(b.Samples, a.Samples) })
-	return first(findings, shownFindings)
+	commonestFirst := func(a, b Finding) int { return cmp.Compare(b.Samples, a.Samples) }
+	var shown Listing[Finding]
+	for _, findings := range [][]Finding{failures, mismatches} {
+		slices.SortStableFunc(findings, commonestFirst)
+		top := first(findings, shownFindings)
+		shown.Items = append(shown.Items, top.Items...)
+		shown.More += top.More
+	}
+	slices.SortStableFunc(shown.Items, commonestFirst)
+	return shown
 }
 
 // FindingsInWords returns the findings as plain text.
@@ -122,7 +132,18 @@ func (t *Trial) describeFailures(a *Assay) string {
 	commonest := slices.MaxFunc(slices.Sorted(maps.Keys(a.lacks)), func(x, y result.Lack) int {
 		return cmp.Compare(t.Recent(*a.lacks[x]), t.Recent(*a.lacks[y]))
 	})
-	return fmt.Sprintf("In %s, %s.", humanize.Comma(t.Recent(*a.lacks[commonest])), describeLack(commonest))
+	return fmt.Sprintf("%s, %s.", inSome(t.Recent(*a.lacks[commonest]), t.RecentVerdicts(a).Fail), describeLack(commonest))
+}
+
+// inSome begins a sentence about a part of the samples that the one before has counted.
+func inSome(part, whole int64) string {
+	switch {
+	case part < whole:
+		return "In " + humanize.Comma(part) + " of them"
+	case whole == 1:
+		return "There"
+	}
+	return "In all of them"
 }
 
 // Why says what keeps the sample from having a product.
@@ -138,20 +159,24 @@ func describeLack(lack result.Lack) string {
 	return "the " + string(lack) + " primer has no site"
 }
 
-func (t *Trial) describeMismatches(o *Oligo) string {
+// findingOn describes the mismatches of an oligo by the commonest site that has any.
+func (t *Trial) findingOn(a *Assay, o *Oligo) Finding {
+	f := Finding{Assay: a, Oligo: o, Samples: t.Recent(o.Mismatched), Of: t.RecentVerdicts(a).Judged()}
 	spellings := t.sortedSpellings(o)
 	at := slices.IndexFunc(spellings, func(s *Spelling) bool { return s.Mismatches > 0 })
-	if at < 0 { // there was no room for its variants
-		return ""
+	if at < 0 { // there was no room for its sites
+		return f
 	}
 	s := spellings[at]
 	var changes []string
-	for i, base := range slices.Backward(o.Align(s)) {
+	for i, base := range slices.Backward(o.align(s)) {
 		if base.Kind == baseMismatch {
 			changes = append(changes, fmt.Sprintf("%c→%c at base %d", s.Text[i], s.Matched[i], len(s.Text)-i))
+			f.AtEnd = f.AtEnd || base.AtEnd
 		}
 	}
-	return fmt.Sprintf("In %s it is %s from the 3′ end.", humanize.Comma(t.Recent(s.Samples)), english.WordSeries(changes, "and"))
+	f.Detail = fmt.Sprintf("%s, it is %s from the 3′ end.", inSome(t.Recent(s.Samples), f.Samples), english.WordSeries(changes, "and"))
+	return f
 }
 
 func (t *Trial) sortedSpellings(o *Oligo) []*Spelling {
@@ -182,8 +207,8 @@ type AlignedBase struct {
 	AtEnd bool // it is under a primer's 3' end
 }
 
-// Align returns a column for each base of a site.
-func (o *Oligo) Align(s *Spelling) []AlignedBase {
+// align returns a column for each base of a site.
+func (o *Oligo) align(s *Spelling) []AlignedBase {
 	bases := make([]AlignedBase, len(o.Text))
 	for i := range bases {
 		b := AlignedBase{Text: s.Matched[i : i+1], Kind: baseMatch, AtEnd: i >= len(o.Body())}
@@ -200,9 +225,9 @@ func (o *Oligo) Align(s *Spelling) []AlignedBase {
 	return bases
 }
 
-// Marks is [Oligo.Align], with neighbours that look alike joined.
+// Marks is [Oligo.align], with neighbours that look alike joined.
 func (o *Oligo) Marks(s *Spelling) (marks []AlignedBase) {
-	for _, b := range o.Align(s) {
+	for _, b := range o.align(s) {
 		if last := len(marks) - 1; last >= 0 && marks[last].Kind == b.Kind && marks[last].AtEnd == b.AtEnd {
 			marks[last].Text += b.Text
 		} else {
