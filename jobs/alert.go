@@ -63,11 +63,15 @@ func (q *Query) validateAlerts() error {
 }
 
 // fired returns the query's alerts that fire. Stale depends on newData alone. Any
-// other needs new data, and holds says whether that data is as the alert fears.
-func (q *Query) fired(newData bool, holds func(Alert) bool) []Alert {
+// other needs something new to judge: data, or with lookback old hits of new patterns.
+// holds says whether that is as the alert fears.
+func (q *Query) fired(newData, lookedBack bool, holds func(Alert) bool) []Alert {
 	return slices.DeleteFunc(q.alerts(), func(a Alert) bool {
-		if a == Stale {
+		switch {
+		case a == Stale:
 			return newData
+		case a == Found && lookedBack:
+			return false
 		}
 		return !newData || !holds(a)
 	})

@@ -20,7 +20,7 @@ func TestAnyAlertOfAListFires(t *testing.T) {
 		found   bool
 		want    []Alert
 	}{{true, true, []Alert{Found}}, {true, false, nil}, {false, true, []Alert{Stale}}} {
-		got := f.Queries[0].fired(c.newData, func(Alert) bool { return c.found })
+		got := f.Queries[0].fired(c.newData, false, func(Alert) bool { return c.found })
 		if !slices.Equal(got, c.want) {
 			t.Errorf("%+v: %v fired", c, got)
 		}

@@ -3,10 +3,13 @@ package jobs
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 
+	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/output/report"
 	"github.com/lzscan/lzscan/internal/search/executor"
 	"github.com/lzscan/lzscan/internal/storage/store"
@@ -21,74 +24,180 @@ const samplesPerSource = 3
 // An asked is a query of the job, with its views.
 type asked struct {
 	*Query
-	section *report.Query
-	summary QuerySummary
+	since    int64  // the generation after which data is new to it
+	patterns string // as in [progress]
+	err      error  // why it has no answer
+	section  *report.Query
+	summary  QuerySummary
 
 	own     *view
-	totals  *view // typed, for the report and the alerts
-	samples *view // typed; only for a search of text
+	totals  *view  // typed, for the report and the alerts
+	samples *view  // typed; only for a search of text
+	back    *asked // the same query for the patterns that lookback takes for new
 }
 
-// answer writes the result files, fills in the summary, and returns the report.
-func (r *run) answer(ctx context.Context) (page *report.Page, err error) {
+// answer writes the result files, fills in the summary, and returns the report. A
+// query that fails is noted there, and is no error.
+func (r *run) answer(ctx context.Context) (*report.Page, error) {
 	v := &views{run: r, scratch: store.Join(r.env.Pipeline.Work, "runs", r.summary.Run), byKey: map[viewKey]*view{}}
-	defer func() { v.tidy(ctx, err == nil) }()
+	defer v.tidy(ctx)
 	queries := make([]asked, len(r.Queries))
 	for i := range queries {
-		queries[i].Query = &r.Queries[i]
-		if err := queries[i].addOwn(ctx, v); err != nil {
-			return nil, queries[i].named(err)
+		a := &queries[i]
+		a.Query = &r.Queries[i]
+		a.since = r.last.since(a.Name)
+		a.nameFiles()
+		if r.targets != nil {
+			a.err = a.addViews(ctx, v)
 		}
-		queries[i].addForReport(v)
 	}
-	if err := v.ask(ctx); err != nil {
-		return nil, err
-	}
+	v.ask(ctx)
+	page := report.NewPage(r.manifest, r.summary.Since)
+	r.next.Progress = map[string]progress{}
 	for i := range queries {
-		if err := queries[i].finish(ctx, v); err != nil {
-			return nil, queries[i].named(err)
+		a := &queries[i]
+		if a.err == nil {
+			a.err = a.finish(ctx, v)
 		}
-	}
-	page = report.NewPage(r.manifest, r.summary.Since)
-	for _, a := range queries {
-		a.summary.AlertFired = len(a.fired(len(page.NewSources) > 0, a.holds)) > 0
-		if a.summary.AlertFired {
-			r.summary.Alerts = append(r.summary.Alerts, a.Name)
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
 		}
-		a.section.Fired = a.summary.AlertFired
-		page.Queries, r.summary.Queries = append(page.Queries, a.section), append(r.summary.Queries, a.summary)
+		if a.err != nil {
+			r.noteFailure(ctx, a)
+		} else {
+			r.noteAnswer(ctx, a)
+			page.Queries = append(page.Queries, a.section)
+		}
+		r.summary.Queries = append(r.summary.Queries, a.summary)
 	}
 	return page, nil
 }
 
-func (a *asked) addOwn(ctx context.Context, v *views) error {
-	q, format := executor.Question{Windows: a.Windows}, query.TSV
-	if a.Assays != nil {
-		assays, err := v.assaysOf(ctx, a.Query)
-		if err != nil {
-			return err
-		}
-		q.Assays, format = &assays, cmp.Or(assays.Format, format)
-	} else if a.Search != nil {
-		files := slices.Clone(a.PatternFiles)
-		for i, file := range files {
-			files[i] = v.resolve(file)
-		}
-		reference := a.Reference
-		if reference != "" {
-			reference = v.resolve(reference)
-		}
-		s, err := withPatterns(ctx, *a.Search, files, reference, v.manifest.Kind, Env{Warn: v.env.Warn})
-		if err != nil {
-			return err
-		}
-		q.Search, format = &s, cmp.Or(s.Format, format)
-	} else {
-		format = cmp.Or(a.Windows.Format, format)
+// noteFailure leaves the query where it was, so that it misses nothing.
+func (r *run) noteFailure(ctx context.Context, a *asked) {
+	r.fail(a.named(a.err))
+	for _, file := range []string{a.summary.File, a.summary.NewFile} {
+		_ = store.Remove(ctx, store.Join(r.summary.Folder, file)) // the summary does not name it
 	}
-	a.summary = QuerySummary{Name: a.Name, File: a.Name + "." + string(format), NewFile: a.Name + ".new." + string(format)}
-	a.own = v.add(a.Query, q.AtLaunch(v.summary.Started, true), false)
-	if a.own.owner == a.Query {
+	a.summary = QuerySummary{Name: a.Name, Error: a.err.Error()}
+	unmoved := r.last.Progress[a.Name]
+	unmoved.Generation = r.last.since(a.Name)
+	r.next.Progress[a.Name] = unmoved
+}
+
+// noteAnswer judges the query's alerts, and moves it on.
+func (r *run) noteAnswer(ctx context.Context, a *asked) {
+	if a.own != nil {
+		r.noteGaps(ctx, a)
+	}
+	chosen := (*input.Selection)(a.Selection)
+	since := r.last.since(a.Name)
+	newData := slices.ContainsFunc(r.manifest.Sources, func(s shard.Source) bool { return grewAfter(&s, since) && chosen.Takes(s.Name) })
+	fired := a.fired(newData, a.section.LookedBack > 0, a.holds)
+	a.summary.AlertFired = len(fired) > 0
+	a.summary.Fired = listAlerts(fired)
+	a.section.Fired = a.summary.Fired
+	if a.summary.AlertFired {
+		r.summary.Alerts = append(r.summary.Alerts, a.Name)
+	}
+	r.next.Progress[a.Name] = progress{Generation: r.summary.Generation, Patterns: a.patterns}
+}
+
+func grewAfter(s *shard.Source, generation int64) bool {
+	return slices.ContainsFunc(s.Extents, func(e shard.Extent) bool { return e.Generation > generation })
+}
+
+// noteGaps passes on what a query has said of single sources. A source stays in the
+// corpus when its file is mended or taken away, so its fault is an error only while it
+// has new data, or its file is there: else the job could never recover.
+func (r *run) noteGaps(ctx context.Context, a *asked) {
+	outcome := &a.own.outcome
+	sources := map[string]*shard.Source{}
+	if len(outcome.Warnings)+len(outcome.Faults) > 0 {
+		for i, s := range r.manifest.Sources {
+			sources[s.Name] = &r.manifest.Sources[i]
+		}
+	}
+	for _, warning := range outcome.Warnings {
+		if s := subjectOf(warning, sources); s == nil || grewAfter(s, a.since) {
+			r.env.Warn(warning)
+		}
+	}
+	for _, fault := range outcome.Faults {
+		if s := subjectOf(fault, sources); s == nil || grewAfter(s, a.since) || r.isStillThere(ctx, s) {
+			r.fail(a.named(errors.New(fault)))
+		} else {
+			a.section.Gaps = append(a.section.Gaps, fault)
+		}
+	}
+}
+
+// subjectOf returns the source whose name begins a message, if any.
+func subjectOf(message string, sources map[string]*shard.Source) *shard.Source {
+	for end := strings.LastIndex(message, ": "); end >= 0; end = strings.LastIndex(message[:end], ": ") {
+		if s := sources[message[:end]]; s != nil {
+			return s
+		}
+	}
+	return nil
+}
+
+func (r *run) isStillThere(ctx context.Context, s *shard.Source) bool {
+	return !s.Seen.Left && exists(ctx, r.resolve(cmp.Or(s.Seen.File, s.Name)))
+}
+
+func (a *asked) nameFiles() {
+	var format query.Format
+	switch {
+	case a.Assays != nil:
+		format = a.Assays.Format
+	case a.Search != nil:
+		format = a.Search.Format
+	default:
+		format = a.Windows.Format
+	}
+	suffix := string(cmp.Or(format, query.TSV))
+	a.summary = QuerySummary{Name: a.Name, File: a.Name + "." + suffix, NewFile: a.Name + ".new." + suffix}
+}
+
+// question reads the files that the query names.
+func (a *asked) question(ctx context.Context, r *run) (q executor.Question, err error) {
+	switch {
+	case a.Windows != nil:
+		return executor.Question{Windows: a.Windows}, nil
+	case a.Assays != nil:
+		assays, err := r.assaysOf(ctx, a.Query)
+		return executor.Question{Assays: &assays}, err
+	}
+	reference := a.Reference
+	if reference != "" {
+		reference = r.resolve(reference)
+	}
+	s, err := withPatterns(ctx, *a.Search, r.resolveAll(a.PatternFiles), reference, r.manifest.Kind, Env{Warn: r.env.Warn})
+	if err == nil {
+		s, err = withIndicators(ctx, s, r.resolveAll(a.IndicatorFiles), nil, r.env.Warn)
+	}
+	return executor.Question{Search: &s}, err
+}
+
+// addViews adds all the questions that it takes to answer the query.
+func (a *asked) addViews(ctx context.Context, v *views) error {
+	q, err := a.question(ctx, v.run)
+	if err != nil {
+		return err
+	}
+	added, err := v.notePatterns(ctx, a, patternsOf(q))
+	if err != nil {
+		return err
+	}
+	if len(added) > 0 && a.Windows != nil {
+		a.since = 0
+	}
+	a.own = v.add(a, q.AtLaunch(v.summary.Started, true), false)
+	a.addForReport(v)
+	if len(added) > 0 && a.Search != nil {
+		a.addLookback(v, added)
+	} else if a.own.owner == a.Query {
 		a.own.output.Path, a.own.output.NewPath = a.paths(v)
 	}
 	return nil
@@ -115,7 +224,7 @@ func (a *asked) plainSearch() query.Search {
 // be empty: else the first hit, in a later run, would have all old shards scanned again.
 func (a *asked) addForReport(v *views) {
 	if a.Assays != nil {
-		a.totals = v.add(a.Query, executor.Question{Assays: plainAssays(*a.own.Assays)}, true)
+		a.totals = v.add(a, executor.Question{Assays: plainAssays(*a.own.Assays)}, true)
 		return
 	}
 	if a.Windows != nil {
@@ -123,7 +232,7 @@ func (a *asked) addForReport(v *views) {
 		w.List = false
 		w.PerRecord = false
 		w.Format = ""
-		a.totals = v.add(a.Query, executor.Question{Windows: &w}, true)
+		a.totals = v.add(a, executor.Question{Windows: &w}, true)
 		return
 	}
 	totals := a.plainSearch()
@@ -134,13 +243,18 @@ func (a *asked) addForReport(v *views) {
 		totals.Count = true
 		samples := a.plainSearch()
 		samples.MaxCount = new(samplesPerSource)
-		a.samples = v.add(a.Query, executor.Question{Search: &samples}, true)
+		a.samples = v.add(a, executor.Question{Search: &samples}, true)
 	}
-	a.totals = v.add(a.Query, executor.Question{Search: &totals}, true)
+	a.totals = v.add(a, executor.Question{Search: &totals}, true)
 }
 
 // readSection makes the query's section of the report.
 func (a *asked) readSection(ctx context.Context, v *views) error {
+	for _, w := range []*view{a.own, a.totals, a.samples} {
+		if w != nil && w.err != nil {
+			return w.err
+		}
+	}
 	a.section = &report.Query{Name: a.Name, Key: a.trendKey(v) + a.selectionKey(), Alert: listAlerts(a.alerts()), File: a.summary.File, NewFile: a.summary.NewFile,
 		Search: a.own.Search, Windows: a.Windows}
 	switch {
@@ -172,7 +286,13 @@ func (a *asked) trendKey(v *views) string {
 	return executor.Question{Search: &s}.Sum()
 }
 
+// finish completes the query's files, its summary and its section of the report.
 func (a *asked) finish(ctx context.Context, v *views) error {
+	all, fresh := a.paths(v)
+	if a.own == nil { // there is nothing to search yet
+		a.section = &report.Query{Name: a.Name, Alert: listAlerts(a.alerts()), File: a.summary.File, NewFile: a.summary.NewFile}
+		return errors.Join(store.WriteFile(ctx, all, nil, store.Condition{}), store.WriteFile(ctx, fresh, nil, store.Condition{}))
+	}
 	if err := a.readSection(ctx, v); err != nil {
 		return err
 	}
@@ -181,14 +301,19 @@ func (a *asked) finish(ctx context.Context, v *views) error {
 	a.summary.Stats = a.own.outcome.Stats
 	a.summary.Hits = a.section.Hits.All
 	a.summary.NewHits = a.section.Hits.New
-	if a.own.owner == a.Query {
-		return nil
+	if a.since < v.last.since(a.Name) && a.summary.FoundNew {
+		a.section.LookedBack = max(a.summary.NewHits, 1)
 	}
-	all, fresh := a.paths(v) // an earlier query asks the same
 	for to, from := range map[string]string{all: a.own.output.Path, fresh: a.own.output.NewPath} {
+		if to == from {
+			continue
+		}
 		if err := store.Deliver(ctx, to, nil, func(w io.Writer) error { return store.Copy(ctx, w, from) }); err != nil {
 			return err
 		}
+	}
+	if a.back != nil {
+		return a.mergeLookback(ctx, v)
 	}
 	return nil
 }
@@ -211,7 +336,7 @@ func (r *run) writeReport(ctx context.Context, page *report.Page) error {
 	s := &r.summary
 	var trend report.Trend
 	if s.Since > 0 && filepath.IsLocal(r.last.Run) {
-		if _, err := readJSON(ctx, store.Join(r.resolve(r.Output), r.last.Run, trendName), &trend); err != nil && r.env.Warn != nil {
+		if _, err := readJSON(ctx, store.Join(r.resolve(r.Output), r.last.Run, trendName), &trend); err != nil {
 			r.env.Warn("the trend starts anew: " + err.Error())
 		}
 	}
@@ -220,6 +345,9 @@ func (r *run) writeReport(ctx context.Context, page *report.Page) error {
 	page.Time = s.Finished
 	page.Scanned = s.ShardsScanned
 	page.Reused = s.ShardsReused
+	page.Errors = s.Errors
+	page.Waiting = s.Pack.Waiting
+	page.Dropped = int64(len(s.Dropped))
 	if err := writeJSON(ctx, store.Join(s.Folder, trendName), page.Extend(trend), store.Condition{}); err != nil {
 		return err
 	}

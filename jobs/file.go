@@ -29,6 +29,8 @@ type File struct {
 	Keep time.Duration
 	// KeepRuns, if set, deletes all but that many of the newest result folders.
 	KeepRuns int
+
+	name string // of the job file in Dir, if it was loaded from one
 }
 
 // PackSettings are the flags of pack for the inputs of a [File].
@@ -70,6 +72,8 @@ func (f *File) validate() error {
 		return errors.New("the job has no output: name the folder for its results")
 	case len(f.Queries) == 0:
 		return errors.New("the job has no queries")
+	case f.Keep < 0 || f.KeepRuns < 0:
+		return errors.New("keep and keep-runs cannot be negative")
 	}
 	for i, q := range f.Queries {
 		if err := q.validate(f.Queries[:i]); err != nil {
@@ -108,6 +112,9 @@ func (q *Query) validate(earlier []Query) error {
 	}
 	if err == nil {
 		_, err = input.NewSelection(q.Selection)
+	}
+	if err == nil {
+		err = q.validateLookback()
 	}
 	return q.named(err)
 }

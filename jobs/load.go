@@ -33,6 +33,7 @@ func Load(ctx context.Context, path string) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	f.name = filepath.Base(path)
 	f.Dir = filepath.Dir(path)
 	if !store.IsLocal(path) {
 		f.Dir = path[:strings.LastIndexByte(path, '/')]

@@ -2,13 +2,13 @@ package jobs
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"path/filepath"
-	"strings"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/lzscan/lzscan/internal/storage/store"
@@ -40,11 +40,13 @@ type Summary struct {
 	Generation int64                  `json:"generation"`
 	Since      int64                  `json:"since"`
 	Pack       transforms.PackSummary `json:"pack"`
+	Dropped    []Dropped              `json:"dropped,omitempty"` // by [File.Keep]
 
 	// A shard counts as scanned if any query had to scan it.
 	ShardsScanned int64          `json:"shards_scanned"`
 	ShardsReused  int64          `json:"shards_reused"`
 	Alerts        []string       `json:"alerts"` // the queries whose alert fired
+	Errors        []string       `json:"errors"` // of the inputs and queries that failed
 	Queries       []QuerySummary `json:"queries"`
 }
 
@@ -62,26 +64,23 @@ type QuerySummary struct {
 	Stats      transforms.Stats `json:"stats"`
 	// Assays is set for a query about assays, whose hits are the verdicts that have a product.
 	Assays *AssayOutcome `json:"assays,omitempty"`
+	// Fired lists the alerts that fired, as in "found, missing".
+	Fired string `json:"fired,omitempty"`
+	// Error says why the query has no answer. What was new stays so for its next run.
+	Error string `json:"error,omitempty"`
 }
 
-// latest is the content of latest.json: all that a run needs of the one before.
-type latest struct {
-	Run        string    `json:"run"`
-	Number     int       `json:"number"`
-	Finished   time.Time `json:"finished"`
-	Alerts     []string  `json:"alerts"`
-	CorpusID   string    `json:"corpus_id"`
-	Generation int64     `json:"generation"`
-}
-
-// Run appends the inputs, answers the queries, and writes a folder of results and
-// then latest.json. Shards that an earlier run has scanned, even one that was
-// killed, are not scanned again.
+// Run appends the inputs, drops what is too old, answers the queries, and writes a
+// folder of results and then latest.json. Shards that an earlier run has scanned,
+// even one that was killed, are not scanned again.
+//
+// An input or a query that fails does not stop the others, and is tried again by the
+// next run. Run then returns the summary, whose alerts are valid, together with an
+// error that wraps [ErrIncomplete].
 //
 // Runs take no lock. If another commits first, this one repeats that step on top
 // of the other's result, so that each addition is new in exactly one run.
 func (f File) Run(ctx context.Context, env Env) (*Summary, error) {
-	started := time.Now()
 	err := f.validate()
 	if err == nil && store.IsLocal(f.Dir) {
 		f.Dir, err = filepath.Abs(f.Dir)
@@ -95,18 +94,35 @@ func (f File) Run(ctx context.Context, env Env) (*Summary, error) {
 	if err := env.Pipeline.Validate(); err != nil {
 		return nil, err
 	}
-	var packed transforms.PackSummary
-	if inputs := f.inputs(ctx); len(inputs) > 0 {
-		job := Pack{Inputs: inputs, PackOptions: transforms.PackOptions{Corpus: f.resolve(f.Corpus), Append: true, Root: f.Dir,
-			Kind: f.Pack.Kind, Codec: f.Pack.Codec, ShardSize: f.Pack.ShardSize, Terms: f.Pack.Terms, Selection: f.inputSelection()}}
-		if packed, err = retry(func() (transforms.PackSummary, error) { return job.Run(ctx, env) }); err != nil {
-			return nil, err
+	env.Warn = eachOnce(env.Warn)
+	prepared := run{File: &f, env: env, summary: Summary{Started: time.Now().UTC(), Alerts: []string{}, Errors: []string{}}}
+	prepared.appendInputs(ctx)
+	spared := prepared.dropReported(ctx)
+	r, err := retry(func() (*run, error) {
+		attempt := prepared
+		return &attempt, attempt.do(ctx)
+	})
+	if err != nil {
+		return nil, errors.Join(append(prepared.faults, err)...)
+	}
+	r.cleanUp(ctx, spared)
+	for _, message := range r.summary.Errors {
+		r.env.Warn(message)
+	}
+	if len(r.faults) > 0 {
+		return &r.summary, fmt.Errorf("%w: %w", ErrIncomplete, errors.Join(r.faults...))
+	}
+	return &r.summary, nil
+}
+
+// eachOnce makes warn pass over what it has said, as steps are repeated.
+func eachOnce(warn func(string)) func(string) {
+	var said sync.Map
+	return func(message string) {
+		if _, again := said.LoadOrStore(message, true); !again && warn != nil {
+			warn(message)
 		}
 	}
-	return retry(func() (*Summary, error) {
-		r := &run{File: &f, env: env, summary: Summary{Started: started.UTC(), Pack: packed, Alerts: []string{}}}
-		return r.do(ctx)
-	})
 }
 
 func retry[T any](step func() (T, error)) (T, error) {
@@ -122,20 +138,29 @@ type run struct {
 	*File
 	env     Env
 	summary Summary
+	faults  []error // the causes of summary.Errors
 
 	last     latest
+	next     latest // what this run leaves
 	manifest *shard.Manifest
-	targets  *transforms.Targets
+	targets  *transforms.Targets // nil while there is nothing to search
 }
 
-func (r *run) do(ctx context.Context) (_ *Summary, err error) {
+// fail notes what has gone wrong with one part of the run.
+func (r *run) fail(err error) {
+	// Attempts share what was noted before them, so that must not be written to.
+	r.faults = append(slices.Clip(r.faults), err)
+	r.summary.Errors = append(slices.Clip(r.summary.Errors), err.Error())
+}
+
+func (r *run) do(ctx context.Context) (err error) {
 	output := r.resolve(r.Output)
-	unchanged, err := r.begin(ctx, store.Join(output, latestName))
+	unchanged, err := r.begin(ctx)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	s := &r.summary
-	s.Run = fmt.Sprintf("%06d-%s-%s", r.last.Number+1, s.Started.Format("20060102T150405Z"), strings.ToLower(rand.Text()[:4]))
+	s.Run = runName{number: r.last.Number + 1, started: s.Started}.unique()
 	s.Folder = store.Join(output, s.Run)
 	mayBeListed := false
 	defer func() {
@@ -144,51 +169,71 @@ func (r *run) do(ctx context.Context) (_ *Summary, err error) {
 		}
 	}()
 	page, err := r.answer(ctx)
-	if err != nil {
-		return nil, err
+	if (err != nil || r.someQueryFailed()) && r.overtaken(ctx) {
+		return fmt.Errorf("%s: %w", output, store.ErrConflict)
+	} else if err != nil {
+		return err
 	}
 	s.Finished = time.Now().UTC()
 	if err := r.writeReport(ctx, page); err != nil {
-		return nil, err
+		return err
 	}
 	if err := writeJSON(ctx, store.Join(s.Folder, summaryName), s, store.Condition{}); err != nil {
-		return nil, err
+		return err
 	}
-	err = writeJSON(ctx, store.Join(output, latestName), latest{Run: s.Run, Number: r.last.Number + 1, Finished: s.Finished,
-		Alerts: s.Alerts, CorpusID: r.manifest.ID, Generation: s.Generation}, unchanged)
+	r.next.describe(s, r.last.Number+1, r.manifest.ID)
+	err = writeJSON(ctx, store.Join(output, latestName), r.next, unchanged)
 	mayBeListed = !errors.Is(err, store.ErrConflict)
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
+	return err
 }
 
 // begin reads the last run's state and then the corpus. It returns the condition
 // that no other run has finished since.
-func (r *run) begin(ctx context.Context, latestPath string) (store.Condition, error) {
-	version, err := readJSON(ctx, latestPath, &r.last)
-	if err != nil {
-		return store.Condition{}, fmt.Errorf("%w (delete it to take all data as new)", err)
-	}
-	corpus := r.resolve(r.Corpus)
-	r.manifest, err = shard.Load(ctx, corpus)
-	if len(r.Inputs) > 0 && errors.Is(err, shard.ErrNoCorpus) || err == nil && r.manifest.Kind == "" {
-		err = fmt.Errorf("%s: nothing to search yet: no input has had any content", corpus)
-	}
-	if err == nil {
-		r.targets, err = transforms.Resolve(ctx, []string{corpus}, transforms.TargetOptions{})
-	}
-	if err != nil {
+func (r *run) begin(ctx context.Context) (store.Condition, error) {
+	var version store.Version
+	var err error
+	if r.last, version, err = r.readLatest(ctx); err != nil {
 		return store.Condition{}, err
 	}
-	r.summary.Generation = r.targets.Generation()
-	if r.summary.Generation != r.manifest.Generation {
-		return store.Condition{}, fmt.Errorf("%s: %w", corpus, store.ErrConflict)
+	unchanged := store.Condition{Absent: version == "", Version: version}
+	corpus := r.resolve(r.Corpus)
+	r.manifest, err = shard.Load(ctx, corpus)
+	if len(r.Inputs) > 0 && errors.Is(err, shard.ErrNoCorpus) {
+		r.manifest = new(shard.Manifest)
+	} else if err != nil {
+		return unchanged, err
 	}
-	if r.last.CorpusID == r.manifest.ID && r.last.Generation <= r.manifest.Generation {
-		r.summary.Since = r.last.Generation
+	r.summary.Generation = r.manifest.Generation
+	r.last.forgetUnless(r.manifest)
+	r.summary.Since = r.last.Generation
+	if err := r.recallRelease1(ctx); err != nil {
+		return unchanged, err
 	}
-	return store.Condition{Absent: version == "", Version: version}, nil
+	if r.manifest.Kind == "" {
+		return unchanged, nil
+	}
+	if r.targets, err = transforms.Resolve(ctx, []string{corpus}, transforms.TargetOptions{}); err != nil {
+		return unchanged, err
+	}
+	if r.targets.Generation() != r.summary.Generation {
+		return unchanged, fmt.Errorf("%s: %w", corpus, store.ErrConflict)
+	}
+	return unchanged, nil
+}
+
+func (r *run) someQueryFailed() bool {
+	return slices.ContainsFunc(r.summary.Queries, func(q QuerySummary) bool { return q.Error != "" })
+}
+
+// overtaken reports whether another writer has committed since the run began. It
+// may have deleted what this run was reading.
+func (r *run) overtaken(ctx context.Context) bool {
+	root, err := shard.OpenRoot(ctx, r.resolve(r.Corpus))
+	if err == nil && root.Generation != r.summary.Generation {
+		return true
+	}
+	now, _, err := r.readLatest(ctx)
+	return err == nil && now.Run != r.last.Run
 }
 
 // readJSON leaves *v as it is, and returns no version, if the file is absent.

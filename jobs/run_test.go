@@ -121,12 +121,15 @@ func TestARunThatFailsAtAnyCallIsMadeGoodByTheNext(t *testing.T) {
 		_, err := run(dir)
 		return err
 	}, func(dir string, _ error) {
-		_, _, noLatest := store.ReadFile(t.Context(), store.Join(dir, "results", "latest.json"), 1<<20)
+		var listed jobs.Summary
+		if data, _, err := store.ReadFile(t.Context(), store.Join(dir, "results", "latest.json"), 1<<20); err == nil {
+			check(t, json.Unmarshal(data, &listed))
+		}
 		summary, err := run(dir)
 		check(t, err)
 		equal(t, "hits", summary.Queries[0].Hits, 1)
-		equal(t, "the alert fires unless a run has listed it", len(summary.Alerts) == 1, noLatest != nil)
-		resumed = resumed || noLatest != nil && summary.ShardsReused == 1
+		equal(t, "the alert fires unless a run has listed it", len(summary.Alerts)+len(listed.Alerts), 1)
+		resumed = resumed || len(listed.Alerts) == 0 && summary.ShardsReused == 1
 	})
 	equal(t, "some run took up the work of the failed one", resumed, true)
 }

@@ -29,12 +29,13 @@ queries have not seen, and write the results, what is new in them, and report.ht
       search: {patterns-file: primers.fa, k: 2}
       alert: missing
 
-Exit status: 0 done, 3 done and an alert fired, 2 error.`,
+An input or a query that fails is named, and does not stop the others.
+Exit status: 0 done, 3 an alert fired, 2 an error and no alert.`,
 		Example: `  lzscan run job.yaml
   lzscan run -q job.yaml || mail -s 'lzscan needs a look' ops < results/latest.json`,
 		Args: arguments(1, 1),
 	}
-	quiet := c.Flags().BoolP("quiet", "q", false, "print nothing unless an alert fires")
+	quiet := c.Flags().BoolP("quiet", "q", false, "print nothing but alerts, warnings and errors")
 	env := newEnv(c, screen)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		job, err := jobs.Load(c.Context(), args[0])
@@ -42,7 +43,7 @@ Exit status: 0 done, 3 done and an alert fired, 2 error.`,
 			return err
 		}
 		s, err := job.Run(c.Context(), *env)
-		if err != nil {
+		if s == nil { // else the errors are in the summary, and have been shown
 			return err
 		}
 		if !*quiet || len(s.Alerts) > 0 {
@@ -50,6 +51,8 @@ Exit status: 0 done, 3 done and an alert fired, 2 error.`,
 		}
 		if len(s.Alerts) > 0 {
 			return statusAlert
+		} else if err != nil {
+			return statusError
 		}
 		return nil
 	}
@@ -60,14 +63,27 @@ func describeRun(s *jobs.Summary) string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "added %s; scanned %s, reused %d\n", english.Plural(s.Pack.Added+s.Pack.Grown, "source", ""),
 		english.Plural(int(s.ShardsScanned), "shard", ""), s.ShardsReused)
+	if len(s.Dropped) > 0 {
+		fmt.Fprintf(&b, "dropped %s\n", english.Plural(len(s.Dropped), "old source", ""))
+	}
+	if waiting := s.Pack.Waiting; len(waiting) > 0 {
+		fmt.Fprintf(&b, "the last line of %s is unfinished, and waits for a later run\n", nameSome(waiting))
+	}
 	for _, q := range s.Queries {
 		if q.Assays != nil {
 			b.WriteString(describeAssays(q))
 			continue
 		}
+		if q.Error != "" {
+			fmt.Fprintf(&b, "%s: FAILED\n", q.Name)
+			continue
+		}
 		fmt.Fprintf(&b, "%s: %s %s, %s new", q.Name, humanize.Comma(q.Hits), english.PluralWord(int(min(q.Hits, 2)), "hit", ""), humanize.Comma(q.NewHits))
 		if q.AlertFired {
 			b.WriteString(": ALERT")
+		}
+		if strings.Contains(q.Fired, string(jobs.Stale)) {
+			b.WriteString(" (no new data)")
 		}
 		b.WriteString("\n")
 	}
@@ -94,4 +110,12 @@ func describeAssays(q jobs.QuerySummary) string {
 		lines = o.Alarms
 	}
 	return strings.Join(append([]string{head}, lines...), "\n  ") + "\n"
+}
+
+// nameSome names the first of some files, and counts the others.
+func nameSome(files []string) string {
+	if len(files) == 1 {
+		return files[0]
+	}
+	return files[0] + " and of " + english.Plural(len(files)-1, "other file", "")
 }

@@ -112,7 +112,8 @@ func (s *survey) isCopy(ctx context.Context, a, origin *arrival) (bool, error) {
 	if origin.taken != nil {
 		stored = origin.taken
 	}
-	short := stored != nil && shared.len < stored.fileLen()
+	continues := slices.IndexFunc(origin.claims, func(c claim) bool { return c.candidate == stored })
+	short := continues >= 0 && shared.len < stored.fileLen()
 	compressed := a.place.plain == origin.place.path
 	switch {
 	case origin.portion == nil && origin.taken == nil && !short:
@@ -129,7 +130,7 @@ func (s *survey) isCopy(ctx context.Context, a, origin *arrival) (bool, error) {
 		return false, nil
 	}
 	telling := shared.lines > tellingLines || s.Kind == shard.Seq
-	rewritten := origin.taken == nil && slices.ContainsFunc(origin.claims, func(c claim) bool { return c.candidate == stored && !c.longer })
+	rewritten := origin.taken == nil && continues >= 0 && !origin.claims[continues].longer
 	switch {
 	case origin.taken != nil && origin.seen.Modified <= a.seen.Modified, origin.seen.Modified < a.seen.Modified:
 		return true, nil // the log has not been written since, so it has not been emptied

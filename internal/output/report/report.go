@@ -17,7 +17,10 @@ type Page struct {
 	Time    time.Time
 	Scanned int64 // shards
 	Reused  int64
-	Queries []*Query
+	Queries []*Query // those that were answered
+	Errors  []string // of inputs and queries
+	Waiting []string // files whose last line is unfinished
+	Dropped int64    // sources
 
 	Sequences  bool
 	Sources    int
@@ -55,14 +58,17 @@ type Query struct {
 	Name    string
 	Key     string // changes with the question
 	Alert   string
-	Fired   bool
+	Fired   string // those of the alerts that have
 	File    string
 	NewFile string
 	Search  *query.Search
 	Windows *query.Windows
 
-	Hits   Count
-	Misses Count // pairs of a record and a pattern with no hit in it
+	Hits Count
+	// LookedBack counts the old hits of new patterns, which are among the new hits.
+	LookedBack int64
+	Gaps       []string // why some old sources have no answer
+	Misses     Count    // pairs of a record and a pattern with no hit in it
 
 	Panel   []*Pattern // on sequences
 	Sources []Source   // on text: those with hits, most first

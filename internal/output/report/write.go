@@ -102,6 +102,9 @@ func (q *Query) Question() string {
 	if q.Trial != nil {
 		return q.Trial.terms()
 	}
+	if q.Search == nil && q.Windows == nil {
+		return "There is nothing to search yet"
+	}
 	var texts, terms []string
 	var k int
 	var hamming bool

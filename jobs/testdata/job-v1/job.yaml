@@ -1,0 +1,7 @@
+corpus: archive
+inputs: [logs]
+output: results
+queries:
+  - name: hits
+    search: {patterns: [HIT]}
+    alert: found
