@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/storage/container"
@@ -151,8 +150,10 @@ func (r *Root) decodePages(ctx context.Context, c *container.Reader) ([]Page, er
 	if d.Err() != nil {
 		return nil, c.Wrap(tagPages, d.Err())
 	}
-	if err := r.readShardPages(ctx); err != nil {
-		return nil, err
+	if len(r.shardPages) > 0 {
+		if err := r.readShardPages(ctx); err != nil {
+			return nil, err
+		}
 	}
 	pages := readList(d, r.readSourcePage)
 	return pages, c.Wrap(tagPages, d.Err())
@@ -160,23 +161,31 @@ func (r *Root) decodePages(ctx context.Context, c *container.Reader) ([]Page, er
 
 // readShardPages puts the shards of the pages before those of the root.
 func (r *Root) readShardPages(ctx context.Context) error {
-	pages := make([][]Shard, 0, len(r.shardPages)+1)
+	// This list is most of what a large corpus takes in memory, so it is made once,
+	// with room for an append. A forged root must not make it huge.
+	const mostAtFirst = 1 << 21
+	total := len(r.Shards) + pageItems
+	for _, p := range r.shardPages {
+		total = min(total+p.items, mostAtFirst)
+	}
+	all := make([]Shard, 0, total)
 	err := readAhead(ctx, len(r.shardPages), func(i int) (shards []Shard, err error) {
-		err = r.readPage(ctx, r.shardPages[i], tagShards, func(d *wire.Reader) int {
+		p := &r.shardPages[i]
+		err = r.readPage(ctx, *p, tagShards, func(d *wire.Reader) int {
+			whole := *d
+			p.sum = sumOf(whole.Next(whole.Len()))
 			shards = readList(d, readShard)
 			return len(shards)
 		})
-		if err != nil {
-			return nil, err
+		if err == nil {
+			p.firstShard = shards[0].Name
 		}
-		r.shardPages[i].firstShard = shards[0].Name
-		r.shardPages[i].sum = sumOf(appendList(nil, shards, appendShard))
-		return shards, nil
+		return shards, err
 	}, func(shards []Shard) error {
-		pages = append(pages, shards)
+		all = append(all, shards...)
 		return nil
 	})
-	r.Shards = slices.Concat(append(pages, r.Shards)...)
+	r.Shards = append(all, r.Shards...)
 	return err
 }
 

@@ -130,10 +130,14 @@ func (r *Reader) Record(read func(*Reader)) {
 	if r.err != nil {
 		return
 	}
-	sub := Reader{data: r.data[:r.off], off: r.off - n}
-	read(&sub)
-	if sub.err != nil {
-		r.err = sub.err
-		r.off = len(r.data)
+	// r itself is narrowed to the field: a second Reader would be an allocation each.
+	all, end := r.data, r.off
+	r.data = all[:end]
+	r.off = end - n
+	read(r)
+	r.data = all
+	r.off = end
+	if r.err != nil {
+		r.off = len(all)
 	}
 }

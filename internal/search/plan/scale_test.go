@@ -1,6 +1,8 @@
 package plan_test
 
 import (
+	"bytes"
+	"encoding/gob"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -11,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -138,6 +141,16 @@ func BenchmarkFiveMillionSources(b *testing.B) {
 		})
 	}
 	measure("plan", func(b *testing.B) { resolve(b, corpus) })
+	var sent bytes.Buffer
+	measure("plan and encode for workers", func(b *testing.B) {
+		sent.Reset()
+		check(b, gob.NewEncoder(&sent).Encode(resolve(b, corpus)))
+		b.Logf("%d bytes", sent.Len())
+	})
+	measure("decode on a worker", func(b *testing.B) {
+		check(b, gob.NewDecoder(bytes.NewReader(sent.Bytes())).Decode(new(plan.Plan)))
+	})
+	sent = bytes.Buffer{}
 	measure("read all pages", func(b *testing.B) {
 		p := resolve(b, corpus)
 		for page := range p.Pages {
