@@ -60,11 +60,16 @@ func readFile(r *wire.Reader) File {
 }
 
 func appendShard(b []byte, s Shard) []byte {
-	return wire.AppendInt(wire.AppendBytes(appendFile(b, s.File), s.Codec), s.TextLen)
+	b = wire.AppendInt(wire.AppendBytes(appendFile(b, s.File), s.Codec), s.TextLen)
+	return wire.AppendBytes(b, s.Reference)
 }
 
 func readShard(r *wire.Reader) Shard {
-	return Shard{File: readFile(r), Codec: Codec(r.Text()), TextLen: r.Size()}
+	s := Shard{File: readFile(r), Codec: Codec(r.Text()), TextLen: r.Size()}
+	if r.Len() > 0 { // it is not of version 1
+		s.Reference = r.Text()
+	}
+	return s
 }
 
 func appendInput(b []byte, in Input) []byte {
@@ -106,6 +111,9 @@ func (m *Manifest) encode(w *container.Writer) error {
 	head = wire.AppendInt(wire.AppendBool(wire.AppendInt(head, m.ShardSize), m.Terms), m.Generation)
 	_ = w.Add(tagCorpus, wire.AppendBytes(head, m.ID), container.Raw) // the last call returns the first error
 	_ = w.Add(tagShards, appendList(nil, m.Shards, appendShard), container.Default)
+	if len(m.References) > 0 {
+		_ = w.Add(tagReferences, appendList(nil, m.References, appendReference), container.Default)
+	}
 	_ = w.Add(tagSources, appendList(nil, m.Sources, appendSource), container.Default)
 	_ = w.Add(tagInputs, appendList(nil, m.Inputs, appendInput), container.Default)
 	_ = w.Add(tagDropped, appendList(nil, m.Dropped, appendSource), container.Default)
@@ -119,7 +127,7 @@ func decode(c *container.Reader) (*Manifest, error) {
 		return nil, c.Corrupt("not a manifest")
 	}
 	m := new(Manifest)
-	err := c.Understands(tagCorpus, tagPages, tagShards, tagSources)
+	err := c.Understands(tagCorpus, tagPages, tagShards, tagReferences, tagSources)
 	parse := func(tag container.Tag, read func(*wire.Reader)) {
 		if err == nil {
 			err = c.Parse(tag, read)
@@ -130,6 +138,9 @@ func decode(c *container.Reader) (*Manifest, error) {
 		m.ID = r.Text()
 	})
 	parse(tagShards, func(r *wire.Reader) { m.Shards = readList(r, readShard) })
+	if c.Blocks(tagReferences) > 0 {
+		parse(tagReferences, func(r *wire.Reader) { m.References = readReferences(r) })
+	}
 	parse(tagInputs, func(r *wire.Reader) { m.Inputs = readList(r, readInput) })
 	if c.Blocks(tagDropped) > 0 {
 		parse(tagDropped, func(r *wire.Reader) { m.Dropped = readList(r, readDropped) })

@@ -45,6 +45,7 @@ type Manifest struct {
 	Generation int64 // the number of commits so far
 	Sources    []Source
 	Shards     []Shard
+	References []Reference
 	Indexes    []File // record name indexes
 	// Inputs are files whose content is known to be stored, so that an append
 	// need not read them again.
@@ -70,11 +71,13 @@ type Input struct {
 	Version string // changes whenever the file does
 }
 
-// A Shard is an independently compressed stretch of text.
+// A Shard is a stretch of text that is searched on its own.
 type Shard struct {
 	File
 	Codec   Codec
 	TextLen int64
+	// Reference is the name of the file that holds its text, unless the shard does.
+	Reference string
 }
 
 // A Source is one input. Its content is its uncompressed bytes (UTF-16 as

@@ -12,6 +12,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/lzscan/lzscan/internal/base/demand"
+	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/pack"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/query"
@@ -154,7 +155,7 @@ func Compact(ctx context.Context, s beam.Scope, o PackOptions, p Params) (*Packi
 	if err := p.reach(o.Corpus); err != nil {
 		return nil, err
 	}
-	plan, err := pack.Compact(ctx, PackOptions{Corpus: o.Corpus, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms}.internal(p))
+	plan, err := pack.Compact(ctx, &pack.Env{Cores: par.New(p.Threads)}, PackOptions{Corpus: o.Corpus, Codec: o.Codec, ShardSize: o.ShardSize, Terms: o.Terms}.internal(p))
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/corpus/pack"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/internal/storage/store/storetest"
 	"github.com/lzscan/lzscan/shard"
@@ -111,7 +112,7 @@ func TestPackStepsMayRunTwiceInAnyOrderAndLate(t *testing.T) {
 	m, err := shard.Load(ctx, corpus)
 	must(err)
 	var got strings.Builder
-	reader := restore.NewReader(ctx, nil, corpus)
+	reader := restore.NewReader(ctx, nil, shardfile.NewOpener(nil, corpus, m.References))
 	defer reader.Close()
 	for i := range m.Sources {
 		must(reader.WriteSource(&got, m, &m.Sources[i]))

@@ -2,12 +2,12 @@ package search
 
 import (
 	"github.com/lzscan/lzscan/codecs/lzw"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/format/shardfile"
 )
 
-// A Segment is a stretch of text that is scanned on its own. Exactly one of
-// Plain, LZW and "the whole of Shard, in LZ77" holds the text. It is never empty.
+// A Segment is a stretch of text that is scanned on its own. It is never empty.
 type Segment struct {
 	Len int64
 	// Extents are the parts of the text that belong to sources, in order. What
@@ -17,8 +17,12 @@ type Segment struct {
 	// Fetchable says that the merger will have [Source.Fetch].
 	Fetchable bool
 
-	Plain []byte    // a few megabytes of a file that is searched in place
-	LZW   *lzw.Text // a stretch of an LZW shard, or of a .Z file
+	// Plain is the text, if it is a few megabytes of a file that is searched in place.
+	Plain []byte
+	// LZW is the text, if it is a stretch of an LZW shard or of a .Z file.
+	LZW *lzw.Text
+	// Stored opens the text in any other codec. A query that can rule the segment out need not call it.
+	Stored func() (codec.View, error)
 	// Shard is the shard that the segment is, or is part of; nil in place.
 	Shard *shardfile.Shard
 
@@ -29,5 +33,13 @@ type Segment struct {
 // An Extent is a stretch of one source within a segment. It is never empty.
 type Extent = shardfile.Extent
 
-// IsLZ77 reports whether the segment is a whole LZ77 shard.
-func (s *Segment) IsLZ77() bool { return s.Plain == nil && s.LZW == nil }
+// Text returns the segment's text, however it is stored.
+func (s *Segment) Text() (codec.View, error) {
+	switch {
+	case s.Plain != nil:
+		return codec.View{Text: codec.Plain(s.Plain)}, nil
+	case s.LZW != nil:
+		return codec.View{Text: codec.NewLZW(s.LZW)}, nil
+	}
+	return s.Stored()
+}

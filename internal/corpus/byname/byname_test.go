@@ -11,7 +11,6 @@ import (
 
 	"github.com/lzscan/lzscan/internal/corpus/byname"
 	"github.com/lzscan/lzscan/internal/corpus/pack"
-	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input/fastx"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -130,7 +129,7 @@ func TestAnswersSurviveAppendsAndCompaction(t *testing.T) {
 			t.Errorf("%d indexes after two large appends", len(m.Indexes))
 		}
 		for _, o.ShardSize = range []int64{700, 1 << 20} {
-			plan, err := pack.Compact(t.Context(), o)
+			plan, err := pack.Compact(t.Context(), &pack.Env{}, o)
 			m = commit(t, plan, err)
 			checkQueries(t, rng, all, inCorpus(t, o.Dir, m))
 		}
@@ -175,11 +174,8 @@ func TestManyReadsInOneShard(t *testing.T) {
 	}
 	o := pack.Options{Dir: t.TempDir()}
 	m := add(t, o, content.String())
-	s, err := shardfile.Open(t.Context(), o.Dir, m.Shards[0])
-	check(t, err)
-	defer s.Close()
-	if s.Blocks("mark") != 1 || len(m.Indexes) != 1 {
-		t.Fatalf("sections %v and %d indexes", s.Tags(), len(m.Indexes))
+	if len(m.Indexes) != 1 {
+		t.Fatalf("%d indexes", len(m.Indexes))
 	}
 	for i := 0; i < len(reads); i += 1999 {
 		query := fmt.Sprintf("r%d:51-250", i)

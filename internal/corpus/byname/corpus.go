@@ -37,6 +37,7 @@ type corpus struct {
 
 	owners map[[2]int]place // of the wanted sources' extents, by shard and index
 
+	opener *shardfile.Opener
 	number int
 	shard  *shardfile.Shard
 	text   io.ReaderAt // made on first use
@@ -48,6 +49,7 @@ func (p *Printer) Corpus(ctx context.Context, dir string, m *shard.Manifest, wan
 		return fmt.Errorf("%s holds text, which has no records", dir)
 	}
 	c := &corpus{ctx: ctx, dir: dir, Manifest: m, owners: map[[2]int]place{}}
+	c.opener = shardfile.NewOpener(nil, dir, m.References)
 	defer c.close()
 	for i, source := range m.Sources {
 		if want(source.Name) {
@@ -80,7 +82,7 @@ func (c *corpus) open(number int) (err error) {
 	if c.shard == nil || c.number != number {
 		c.close()
 		c.number = number
-		c.shard, err = openShard(c.ctx, c.dir, c.Shards[number])
+		c.shard, err = openShard(c.ctx, c.opener, c.Shards[number])
 	}
 	return cmp.Or(err, context.Cause(c.ctx))
 }

@@ -107,7 +107,7 @@ func addShards(ctx context.Context, cores *par.Cores, b *nameindex.Builder, m *s
 		Next: par.Count(len(m.Shards) - first),
 		Size: namePage.size,
 		Work: func(ctx context.Context, i int, emit func(namePage) error) error {
-			s, err := openShard(ctx, m.Dir, m.Shards[first+i])
+			s, err := openShard(ctx, shardfile.NewOpener(nil, m.Dir, nil), m.Shards[first+i])
 			if err != nil {
 				return err
 			}
@@ -139,8 +139,8 @@ func namesIn(parts []recordtable.Entry) (names []string) {
 	return names
 }
 
-func openShard(ctx context.Context, dir string, listed shard.Shard) (*shardfile.Shard, error) {
-	s, err := shardfile.Open(ctx, dir, listed)
+func openShard(ctx context.Context, corpus *shardfile.Opener, listed shard.Shard) (*shardfile.Shard, error) {
+	s, err := corpus.Open(ctx, listed)
 	if err == nil && s.Records == nil {
 		s.Close()
 		return nil, s.Corrupt("text in a corpus of sequences")

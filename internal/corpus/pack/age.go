@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input/timestamp"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
@@ -64,7 +65,7 @@ func lastWritten(ctx context.Context, root *shard.Root, s *shard.Source) (int64,
 
 // readTimes brings Newest up to date.
 func (s *judged) readTimes(ctx context.Context, env *Env, root *shard.Root) error {
-	corpus := restore.NewReader(ctx, env.Cores, root.Dir)
+	corpus := restore.NewReader(ctx, env.Cores, shardfile.NewOpener(env.Cores, root.Dir, root.References))
 	defer corpus.Close()
 	var times timeReader
 	for _, listed := range s.Extents[s.Timed:] {

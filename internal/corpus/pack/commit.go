@@ -36,6 +36,9 @@ func (p *Plan) Publish(ctx context.Context, env *Env, results []Result) (summary
 		return summary, nil, fmt.Errorf("%s: only %d of %d tasks have a result", p.Dir, len(results), len(p.Tasks))
 	}
 	summary = summarize(results)
+	for _, r := range p.Founders {
+		summary.StoredBytes += r.Size
+	}
 	summary.Skipped = p.Skipped
 	summary.Waiting = p.Waiting
 	summary.Faults = p.Faults
@@ -77,6 +80,7 @@ func (p *Plan) store(ctx context.Context, env *Env, root *shard.Root, results []
 	shards := root.Shards
 	err = root.Edit(ctx, edit)
 	removed = len(shards) - len(root.Shards)
+	root.References = neededBy(root.Shards, root.References)
 	if err == nil {
 		indexName := Folder + "/" + p.ID + "-" + randomName(6) + indexSuffix
 		err = byname.Index(ctx, env.Cores, root, unmoved(shards, root.Shards), indexName)
@@ -105,6 +109,7 @@ func (p *Plan) store(ctx context.Context, env *Env, root *shard.Root, results []
 func emptied(old *shard.Root) *shard.Root {
 	root := &shard.Root{Manifest: old.Manifest, Dir: old.Dir}
 	root.Shards = nil
+	root.References = nil
 	root.Indexes = nil
 	root.Dropped = nil
 	return root
@@ -138,8 +143,8 @@ func summarize(results []Result) (s Summary) {
 	for _, r := range results {
 		s.Shards += len(r.Shards)
 		s.Warnings = append(s.Warnings, r.Warnings...)
-		for _, sh := range r.Shards {
-			s.StoredBytes += sh.Size
+		for _, file := range r.files() {
+			s.StoredBytes += file.Size
 		}
 		for _, source := range r.Sources {
 			switch source.Role {
@@ -172,6 +177,7 @@ func (p *Plan) apply(root *shard.Root, results []Result) shard.Edit {
 		root.Dropped = p.Dropped
 	}
 	edit := shard.Edit{NewInputs: p.Inputs}
+	root.References = slices.Concat(root.References, p.Founders)
 	changes := map[int][]Packed{} // by the index of a stored source
 	for _, r := range results {
 		for _, s := range r.Sources {
@@ -194,6 +200,7 @@ func (p *Plan) apply(root *shard.Root, results []Result) shard.Edit {
 			}
 		}
 		root.Shards = append(root.Shards, r.Shards...)
+		root.References = append(root.References, r.References...)
 	}
 	touched := slices.AppendSeq(slices.Collect(maps.Keys(changes)), maps.Keys(p.Revised))
 	slices.Sort(touched)

@@ -5,8 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/recordtable"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -20,8 +21,9 @@ type Move struct {
 }
 
 // Compact plans the repacking of a corpus's shards that are at most half full,
-// hold replaced text, or have another codec or size than o asks for.
-func Compact(ctx context.Context, o Options) (*Plan, error) {
+// hold replaced text, have another codec or size than o asks for, or keep their
+// sequences as format version 1 did.
+func Compact(ctx context.Context, env *Env, o Options) (*Plan, error) {
 	o.Append = true
 	p, m, err := newPlan(ctx, o)
 	if err == nil && m == nil {
@@ -45,8 +47,11 @@ func Compact(ctx context.Context, o Options) (*Plan, error) {
 		return nil, err
 	}
 	size := int64(p.shardSize())
+	burdened := burdenedReferences(m)
 	stale := func(i int) bool {
-		return m.Shards[i].Codec != p.Codec || p.Terms != m.Terms || live[i] < m.Shards[i].TextLen
+		s := &m.Shards[i]
+		return s.Codec != p.Codec || p.Terms != m.Terms || live[i] < s.TextLen ||
+			shardfile.UsesReferences(p.Kind, p.Codec) && (s.Reference == "" || burdened[s.Reference])
 	}
 	byProtein := map[bool][]Move{}
 	err = m.EachSource(ctx, func(i int, s *shard.Source) error {
@@ -61,19 +66,62 @@ func Compact(ctx context.Context, o Options) (*Plan, error) {
 		return nil, err
 	}
 	for _, moves := range [][]Move{byProtein[false], byProtein[true]} {
-		tasks, shards, needed := bins(moves, size), map[int]bool{}, false
+		shards, needed := map[int]bool{}, false
 		for _, move := range moves {
 			shards[move.Shard], needed = true, needed || stale(move.Shard)
 		}
-		if needed || len(tasks) < len(shards) {
-			p.Tasks = append(p.Tasks, tasks...)
+		if needed || len(bins(moves, size)) < len(shards) {
+			p.addMoves(moves)
 		}
 	}
+	p.chooseParents(m, func(int) bool { return false })
 	p.keepResults()
-	return p, nil
+	return p, p.found(ctx, env)
 }
 
-// bins groups moves, in order, into tasks of one shard.
+// burdenedReferences returns the names of the references whose chains hold text of
+// shards that are gone.
+func burdenedReferences(root *shard.Root) map[string]bool {
+	viewed := map[string]int64{}
+	for _, s := range root.Shards {
+		viewed[s.Reference] += s.TextLen
+	}
+	burdened := map[string]bool{}
+	for _, r := range root.References {
+		burdened[r.Name] = burdened[r.Parent] || viewed[r.Name] < r.TextLen
+	}
+	return burdened
+}
+
+// addMoves adds the tasks for some moves.
+func (p *Plan) addMoves(moves []Move) {
+	size := int64(p.shardSize())
+	if shardfile.UsesReferences(p.Kind, p.Codec) {
+		size = p.taskLen(p.Kind)
+	}
+	p.Tasks = append(p.Tasks, bins(moves, size)...)
+}
+
+// chooseParents lets the moves copy from only those references that stay in any case:
+// for the shards that nothing is moved out of, and that the plan does not empty.
+func (p *Plan) chooseParents(root *shard.Root, emptied func(shard int) bool) {
+	moved := map[int]bool{}
+	for _, t := range p.Tasks {
+		for _, m := range t.Moves {
+			moved[m.Shard] = true
+		}
+	}
+	var staying []shard.Shard
+	for i, s := range root.Shards {
+		if !moved[i] && !emptied(i) {
+			staying = append(staying, s)
+		}
+	}
+	p.References = root.References
+	p.Parents = neededBy(staying, root.References)
+}
+
+// bins groups moves, in order, into tasks of up to size symbols.
 func bins(moves []Move, size int64) (tasks []Task) {
 	var room int64
 	for _, m := range moves {
@@ -90,7 +138,7 @@ func bins(moves []Move, size int64) (tasks []Task) {
 
 // move copies extents into drafts, and checks them against their sums.
 func (f *filler) move(ctx context.Context, moves []Move) error {
-	r := restore.NewReader(ctx, f.env.Cores, f.Dir)
+	r := restore.NewReader(ctx, f.env.Cores, shardfile.NewOpener(f.env.Cores, f.Dir, f.References))
 	defer r.Close()
 	for _, m := range moves {
 		f.expected += m.TextLen + 1
@@ -105,15 +153,19 @@ func (f *filler) move(ctx context.Context, moves []Move) error {
 			return err
 		}
 		d := f.draft
-		d.Text = mem.Grow(d.Text, int(m.TextLen), f.size)[:off+int(m.TextLen)]
-		parts, err := stored.Load(d.Text[off:])
+		err = stored.EachPart(func(part recordtable.Entry, text []byte) error {
+			if f.enough != nil && f.enough() {
+				return errSampled
+			}
+			if f.Kind == shard.Seq {
+				part.Extent = len(d.Extents)
+				part.TextOff += int64(off)
+				d.addPart(part)
+			}
+			return f.write(text)
+		})
 		if err != nil {
 			return errors.Join(err, errors.New("nothing was compacted"))
-		}
-		for _, part := range parts {
-			part.Extent = len(d.Extents)
-			part.TextOff = part.TextOff - stored.Off + int64(off)
-			d.addPart(part)
 		}
 		f.begin(Packed{Role: Moved, Of: m.Source, At: m.At})
 		f.midLine = stored.Continued

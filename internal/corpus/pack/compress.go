@@ -25,7 +25,7 @@ import (
 var errAbandoned = errors.New("the task was abandoned")
 
 // Compress does the tasks from lo up to hi, and hands out their results in order.
-// A thread holds one shard's text at a time.
+// A thread holds one shard's text at a time, unless that streams into a reference.
 func (p *Plan) Compress(ctx context.Context, env *Env, lo, hi int, out func(Result) error) error {
 	var buffers mem.Buffers
 	return par.Map(ctx, env.Cores, hi-lo, func(i int) (Result, error) {
@@ -39,6 +39,14 @@ func (p *Plan) CompressTask(ctx context.Context, env *Env, buffers *mem.Buffers,
 }
 
 func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, task int, t Task) (Result, error) {
+	prefix := p.namePrefix(task)
+	if shardfile.UsesReferences(p.Kind, p.Codec) {
+		s := streamer{Plan: p, env: env, buffers: buffers, prefix: prefix, keepShards: true}
+		result, err := s.run(ctx, func(f *filler) error { return f.fill(ctx, t) })
+		result.Task = task
+		return result, err
+	}
+
 	f := &filler{Plan: p, env: env, buffers: buffers, size: p.shardSize()}
 	var fault error
 	next, stop := iter.Pull(func(yield func(*draft) bool) {
@@ -46,7 +54,6 @@ func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, tas
 		fault = f.fill(ctx, t)
 	})
 	defer stop()
-	attempt := randomName(4)
 	result := Result{Task: task}
 	err := par.Stream(ctx, env.Cores, par.Loop[*draft, shard.Shard]{
 		Next: func() (*draft, bool, error) {
@@ -54,13 +61,11 @@ func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, tas
 			return d, ok, fault
 		},
 		Work: func(ctx context.Context, d *draft, emit func(shard.Shard) error) error {
-			name := fmt.Sprintf("%s/%s-%d-%s-%d%s", Folder, p.ID, task, attempt, d.index, ShardSuffix)
-			s, err := shardfile.Write(ctx, env.Cores, p.Dir, name, &d.Draft)
+			s, err := p.writeShard(ctx, env, prefix, d)
 			buffers.Put(d.Text)
 			if err != nil {
 				return err
 			}
-			env.progress(d.owed)
 			return emit(s)
 		},
 		Out: func(s shard.Shard) error {
@@ -68,9 +73,38 @@ func (p *Plan) compress(ctx context.Context, env *Env, buffers *mem.Buffers, tas
 			return nil
 		},
 	})
-	result.Sources = f.sources
-	result.Warnings = f.warnings
+	f.conclude(&result)
 	return result, err
+}
+
+// namePrefix returns the start of the names of the files of one attempt at a task.
+func (p *Plan) namePrefix(task int) string {
+	return fmt.Sprintf("%s/%s-%d-%s", Folder, p.ID, task, randomName(4))
+}
+
+func (p *Plan) writeShard(ctx context.Context, env *Env, prefix string, d *draft) (shard.Shard, error) {
+	s, err := shardfile.Write(ctx, env.Cores, p.Dir, fmt.Sprintf("%s-%d%s", prefix, d.index, ShardSuffix), &d.Draft)
+	if err == nil {
+		env.progress(d.owed)
+	}
+	return s, err
+}
+
+// conclude adds what the filler has to say to its task's result.
+func (f *filler) conclude(r *Result) {
+	r.Sources = f.sources
+	r.Warnings = f.warnings
+}
+
+// files returns all that the task has written.
+func (r *Result) files() (files []shard.File) {
+	for _, s := range r.Shards {
+		files = append(files, s.File)
+	}
+	for _, ref := range r.References {
+		files = append(files, ref.File)
+	}
+	return files
 }
 
 // fill reads a task's input, and yields its shards.

@@ -109,8 +109,9 @@ func (p *Plan) moveSurvivors(ctx context.Context, root *shard.Root, rewrite func
 		}
 		return nil
 	})
-	size := int64(p.shardSize())
-	p.Tasks = slices.Concat(bins(byProtein[false], size), bins(byProtein[true], size))
+	p.addMoves(byProtein[false])
+	p.addMoves(byProtein[true])
+	p.chooseParents(root, rewrite)
 	return err
 }
 

@@ -178,7 +178,7 @@ func TestEachFailedCallLeavesTheOldCorpusOrTheNew(t *testing.T) {
 				plan, _, err := Drop(t.Context(), testEnv(), dir, Rule{Named: named("b").Named, Before: time.Now().Add(time.Hour)})
 				return plan, err
 			},
-			"compact": func(dir string) (*Plan, error) { return Compact(t.Context(), Options{Dir: dir}) },
+			"compact": func(dir string) (*Plan, error) { return Compact(t.Context(), &Env{}, Options{Dir: dir}) },
 		}
 		after := map[string][]string{"append": {before[0] + item(4), before[1], before[2], "a@4=" + item(5)},
 			"drop": {before[0], before[2]}, "compact": before}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
+	"github.com/lzscan/lzscan/internal/format/reference"
 	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input/fastx"
 	"github.com/lzscan/lzscan/shard"
@@ -44,8 +45,12 @@ type filler struct {
 	*Plan
 	env     *Env
 	buffers *mem.Buffers
-	yield   func(*draft) bool
 	size    int // of a full shard
+	// Full drafts go to yield, with their text; or else the text goes to stream as it comes.
+	yield  func(*draft) bool
+	stream *stream
+	// enough, if set, ends the reading with errSampled.
+	enough func() bool
 
 	expected int64        // a guess at the text still to come
 	read     atomic.Int64 // input that is not yet reported as progress
@@ -97,23 +102,51 @@ func (f *filler) report() {
 // open makes sure of a draft that has room for another extent of n symbols, and
 // returns where that extent begins.
 func (f *filler) open(protein bool, n int) (off int, err error) {
-	if d := f.draft; d != nil && (d.Protein != protein || len(d.Extents) == maxExtents || f.isFull(d.padding()+n)) {
+	if d := f.draft; d != nil && (d.Protein != protein || len(d.Extents) == maxExtents || f.isFull(f.padding()+n)) {
 		if err := f.flush(); err != nil {
 			return 0, err
 		}
 	}
 	if f.draft == nil {
 		f.draft = &draft{index: f.drafts, Draft: shardfile.Draft{Terms: f.Terms,
-			Header: shardfile.Header{Kind: f.Kind, Codec: f.Codec, Protein: protein},
-			Text:   f.buffers.Get(int(min(int64(f.size), max(f.expected+f.expected/8, 64<<10))))}}
+			Header: shardfile.Header{Kind: f.Kind, Codec: f.Codec, Protein: protein}}}
+		if f.stream != nil {
+			return 0, f.stream.begin(f.draft, f.expected)
+		}
+		f.draft.Text = f.buffers.Get(int(min(int64(f.size), max(f.expected+f.expected/8, 64<<10))))
 	}
-	f.draft.Text = append(f.draft.Text, lineFeed[:f.draft.padding()]...)
-	return len(f.draft.Text), nil
+	err = f.write(lineFeed[:f.padding()])
+	return f.textLen(), err
+}
+
+// textLen returns the length of the draft's text so far.
+func (f *filler) textLen() int {
+	if f.stream != nil {
+		return int(f.stream.off - f.draft.ReferenceOff)
+	}
+	return len(f.draft.Text)
+}
+
+// endsLine reports whether the draft's text, which is not empty, ends with a line feed.
+func (f *filler) endsLine() bool {
+	if f.stream != nil {
+		return f.stream.last == '\n'
+	}
+	return bytes.HasSuffix(f.draft.Text, lineFeed)
+}
+
+// write adds to the draft's text.
+func (f *filler) write(text []byte) error {
+	if f.stream != nil {
+		return f.stream.write(text, f.expected)
+	}
+	f.draft.Text = append(mem.Grow(f.draft.Text, len(text), f.size), text...)
+	return nil
 }
 
 // padding returns 1 if a line feed must come before the next extent.
-func (d *draft) padding() int {
-	if len(d.Text) > 0 && d.Text[len(d.Text)-1] != '\n' {
+func (f *filler) padding() int {
+	if f.textLen() > 0 && !f.endsLine() {
 		return 1
 	}
 	return 0
@@ -121,7 +154,8 @@ func (d *draft) padding() int {
 
 func (f *filler) isFull(n int) bool {
 	d := f.draft
-	return len(d.Text)+n > f.size || d.records >= maxRecords || d.sideLen >= maxSideLen
+	return f.textLen()+n > f.size || d.records >= maxRecords || d.sideLen >= maxSideLen ||
+		f.stream != nil && f.stream.mustEnd() && f.textLen() > 0
 }
 
 // room makes room for the next step's text, and returns how much that may be.
@@ -139,12 +173,18 @@ func (f *filler) flush() error {
 		return nil
 	}
 	if len(d.Extents) == 0 {
-		f.buffers.Put(d.Text)
+		if d.Text != nil {
+			f.buffers.Put(d.Text)
+		}
 		return nil
 	}
-	d.Text = d.Text[:d.Extents[len(d.Extents)-1].End()]
-	f.drafts = f.drafts + 1
-	f.expected = max(f.expected-int64(len(d.Text)), int64(len(d.Text)))
+	d.TextLen = d.Extents[len(d.Extents)-1].End()
+	f.drafts++
+	f.expected = max(f.expected-d.TextLen, d.TextLen)
+	if f.stream != nil {
+		return f.stream.end(d)
+	}
+	d.Text = d.Text[:d.TextLen]
 	if !f.yield(d) {
 		return errAbandoned
 	}
@@ -154,13 +194,12 @@ func (f *filler) flush() error {
 // closeExtent gives the draft's text from off on to the last source.
 func (f *filler) closeExtent(off int, e shard.Extent) {
 	d := f.draft
-	text := d.Text[off:]
 	e.Shard = d.index
 	e.Index = len(d.Extents)
-	e.TextLen = int64(len(text))
+	e.TextLen = int64(f.textLen() - off)
 	continued := f.midLine
-	if len(text) > 0 {
-		f.midLine = text[len(text)-1] != '\n'
+	if e.TextLen > 0 {
+		f.midLine = !f.endsLine()
 	}
 	d.Extents = append(d.Extents, shardfile.Extent{Index: e.Index, Off: int64(off), Len: e.TextLen, Continued: continued, Open: f.midLine})
 	f.source().Extents = append(f.source().Extents, e)
@@ -232,9 +271,8 @@ func (f *filler) addRecords(content io.Reader) error {
 		var extent shard.Extent
 		firstPart := len(d.Parts)
 		for ; !f.isFull(1); f.report() {
-			part := recordtable.Entry{Extent: len(d.Extents), TextOff: int64(len(d.Text)), Before: f.before}
-			room := f.room()
-			if d.Text, part.Part, err = splitter.Next(d.Text, room); err == io.EOF {
+			part := recordtable.Entry{Extent: len(d.Extents), TextOff: int64(f.textLen()), Before: f.before}
+			if part.Part, err = f.nextPart(splitter); err == io.EOF {
 				ended = true
 				break
 			} else if err != nil {
@@ -253,6 +291,25 @@ func (f *filler) addRecords(content io.Reader) error {
 		}
 	}
 	return nil
+}
+
+// nextPart adds the next part of a source to the draft's text.
+func (f *filler) nextPart(splitter *fastx.Splitter) (part fastx.Part, err error) {
+	if f.enough != nil && f.enough() {
+		return part, errSampled
+	}
+	if f.stream == nil {
+		room := f.room()
+		f.draft.Text, part, err = splitter.Next(f.draft.Text, room)
+		return part, err
+	}
+	c, err := f.stream.tail(f.expected)
+	if err != nil {
+		return part, err
+	}
+	text, part, err := splitter.Next(c.text, min(reference.ChunkLen-len(c.text), f.size-f.textLen()))
+	f.stream.took(text)
+	return part, err
 }
 
 func (d *draft) addPart(p recordtable.Entry) {

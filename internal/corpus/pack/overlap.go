@@ -11,6 +11,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -203,7 +204,7 @@ func (s *survey) storedText(ctx context.Context, c *candidate, off int64) io.Rea
 	r, w := io.Pipe()
 	source := c.Source
 	go func() {
-		corpus := restore.NewReader(ctx, par.New(1), s.Dir)
+		corpus := restore.NewReader(ctx, par.New(1), shardfile.NewOpener(nil, s.Dir, s.base.References))
 		defer corpus.Close()
 		w.CloseWithError(corpus.WriteText(w, &s.base.Manifest, &source, off, source.ContentLen()-off))
 	}()

@@ -33,8 +33,8 @@ const (
 	MinShardSize = 256
 	MaxShardSize = shardfile.MaxTextLen
 
-	// Redundancy counts only within a shard, and genomes repeat each other from
-	// afar. Logs gain nothing from more than a few blocks.
+	// A shard of sequences costs little more than its record table. Logs gain nothing
+	// from more than a few blocks.
 	defaultSeqShard  = 1 << 30
 	defaultTextShard = 128 << 20
 
@@ -116,8 +116,13 @@ type Plan struct {
 	Notes     string        // the folder below Work in which finished tasks are noted
 	Revisions
 
-	base   *shard.Root // see openBase
-	unsure bool        // a commit failed, and may yet take effect
+	References []shard.Reference // of the corpus, for moves to read
+	Parents    []shard.Reference // that new references may continue
+	Founders   []shard.Reference // those of the parents that the plan has written
+
+	referenceTaskLen int64       // if not 0, in place of the constant; for tests
+	base             *shard.Root // see openBase
+	unsure           bool        // a commit failed, and may yet take effect
 }
 
 // A Task is the work of one call to Compress. It has portions or moves.
@@ -148,10 +153,11 @@ func (p *Portion) isRange() bool { return p.Off > 0 || p.End > 0 }
 
 // A Result is what a task made. In its sources, Extent.Shard indexes its shards.
 type Result struct {
-	Task     int
-	Shards   []shard.Shard
-	Sources  []Packed
-	Warnings []string
+	Task       int
+	Shards     []shard.Shard
+	References []shard.Reference
+	Sources    []Packed
+	Warnings   []string
 }
 
 // Packed is a source, or some of its extents, and its place in the manifest.

@@ -82,8 +82,8 @@ func (p *Plan) readNote(ctx context.Context, note string) (Result, error) {
 	if err != nil {
 		return r, f.Corrupt("%v", err)
 	}
-	for _, s := range r.Shards {
-		stored, err := container.OpenFile(ctx, store.Join(p.Dir, s.Name), container.Digest(s.Digest))
+	for _, file := range r.files() {
+		stored, err := container.OpenFile(ctx, store.Join(p.Dir, file.Name), container.Digest(file.Digest))
 		if err != nil {
 			return r, err
 		}

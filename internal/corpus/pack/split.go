@@ -1,9 +1,11 @@
 package pack
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/shard"
 )
@@ -11,6 +13,9 @@ import (
 const (
 	// minTaskLen keeps tasks worth their overhead when shards are small.
 	minTaskLen = 16 << 20
+	// referenceTaskLen is the length of a task whose text goes into references. Its
+	// memory does not follow that, and the longer it is, the more variants it learns.
+	referenceTaskLen = 4 << 30
 	// assumedRatio turns the size of a compressed file into a guess at its content.
 	assumedRatio = 3
 	// headLen is how much of a source's start tells it from others.
@@ -61,9 +66,12 @@ func (p *Plan) Deal(ctx context.Context, env *Env, portions []Portion) error {
 			return err
 		}
 	}
+	if p.Append && base != nil {
+		p.Parents = base.References
+	}
 	p.group(portions)
 	p.keepResults()
-	return nil
+	return p.found(ctx, env)
 }
 
 // chooseKind takes the kind of the first source that is sure of it.
@@ -92,7 +100,12 @@ func (p *Plan) checkKind(name string, h input.Head) error {
 }
 
 // taskLen returns about how many bytes of content of a kind make a task.
-func (p *Plan) taskLen(kind shard.Kind) int64 { return max(int64(p.shardSizeOf(kind)), minTaskLen) }
+func (p *Plan) taskLen(kind shard.Kind) int64 {
+	if shardfile.UsesReferences(kind, cmp.Or(p.Codec, shard.LZ77)) {
+		return cmp.Or(p.referenceTaskLen, referenceTaskLen)
+	}
+	return max(int64(p.shardSizeOf(kind)), minTaskLen)
+}
 
 // GuessTasks tells, before the portions are sniffed, about how many tasks they make,
 // and how many bytes they have.

@@ -22,6 +22,9 @@ func filesOf(root *shard.Root) map[string]bool {
 	for _, s := range root.Shards {
 		names[s.Name] = true
 	}
+	for _, r := range root.References {
+		names[r.Name] = true
+	}
 	for _, f := range root.Indexes {
 		names[f.Name] = true
 	}

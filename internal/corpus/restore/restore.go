@@ -25,7 +25,7 @@ const stepLen = shardfile.LZWBlockLen
 type Reader struct {
 	ctx     context.Context
 	cores   *par.Cores
-	dir     string
+	corpus  *shardfile.Opener
 	buffers mem.Buffers
 
 	listed  shard.Shard
@@ -36,9 +36,9 @@ type Reader struct {
 	pageIndex int
 }
 
-// NewReader returns a Reader of the corpus at dir. Close it afterwards.
-func NewReader(ctx context.Context, cores *par.Cores, dir string) *Reader {
-	return &Reader{ctx: ctx, cores: cores, dir: dir}
+// NewReader returns a Reader of a corpus. Close it afterwards.
+func NewReader(ctx context.Context, cores *par.Cores, corpus *shardfile.Opener) *Reader {
+	return &Reader{ctx: ctx, cores: cores, corpus: corpus}
 }
 
 // Close releases the open shard.
@@ -63,7 +63,7 @@ type ExtentReader struct {
 func (r *Reader) Extent(in shard.Shard, e shard.Extent) (*ExtentReader, error) {
 	if r.shard == nil || r.listed != in {
 		r.Close()
-		s, err := shardfile.Open(r.ctx, r.dir, in)
+		s, err := r.corpus.Open(r.ctx, in)
 		if err != nil {
 			return nil, err
 		}
@@ -195,16 +195,13 @@ func (e *ExtentReader) WriteContent(w io.Writer) error {
 	})
 }
 
-// Load fills text, and returns the parts of an extent of sequences.
-func (e *ExtentReader) Load(text []byte) (parts []recordtable.Entry, err error) {
-	err = e.each(func(p restored) error {
-		copy(text[p.part.TextOff-e.Off:], p.text)
-		if e.reader.shard.Records != nil {
-			parts = append(parts, p.part)
-		}
-		return nil
+// EachPart visits the extent's text a part at a time. The offset of a part counts
+// from the extent's start. Those of a text have no records.
+func (e *ExtentReader) EachPart(visit func(part recordtable.Entry, text []byte) error) error {
+	return e.each(func(p restored) error {
+		p.part.TextOff -= e.Off
+		return visit(p.part, p.text)
 	})
-	return parts, err
 }
 
 // WriteSource writes a source of m as it was packed.

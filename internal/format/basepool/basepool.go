@@ -151,6 +151,15 @@ func Open(file *container.Reader, size int64) (*Pool, error) {
 // Size returns the number of symbols.
 func (p *Pool) Size() int64 { return p.size }
 
+// Blocks returns the number of blocks.
+func (p *Pool) Blocks() int { return len(p.slots) }
+
+// Load loads block i. Once all are loaded, reads cannot fail, and the file may be closed.
+func (p *Pool) Load(i int) error {
+	_, err := p.load(i)
+	return err
+}
+
 func (p *Pool) load(i int) (*block, error) {
 	s := &p.slots[i]
 	s.mu.Lock()

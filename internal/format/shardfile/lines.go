@@ -3,35 +3,46 @@ package shardfile
 import (
 	"context"
 
-	"github.com/lzscan/lzscan/codecs/lz77"
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/linepool"
 	"github.com/lzscan/lzscan/internal/storage/container"
+	"github.com/lzscan/lzscan/shard"
 )
 
-// writeLines adds the sections of an LZ77 shard of text.
-func (d *Draft) writeLines(ctx context.Context, cores *par.Cores, w *container.Writer) (err error) {
+// linePool stores text as copies of whole lines, from a pool of compressed blocks.
+var linePool = format{name: shard.LZ77, kind: shard.Text, write: writeLines, open: openLines,
+	sections: []container.Tag{linepool.TagPieces, linepool.TagBlocks, linepool.TagTemplated, linepool.TagHeads, linepool.TagBodies}}
+
+func writeLines(ctx context.Context, cores *par.Cores, w *container.Writer, d *Draft) error {
 	starts := make([]linepool.Start, len(d.Extents))
 	for i, e := range d.Extents {
 		starts[i] = linepool.Start{Off: e.Off, Continued: e.Continued}
 	}
-	_, err = linepool.Write(ctx, cores, w, d.Text, starts)
+	_, err := linepool.Write(ctx, cores, w, d.Text, starts)
 	return err
 }
 
-// Lines reads the list of pieces of an LZ77 shard of text.
+// HasLines reports whether [Shard.Lines] can serve the shard.
+func (s *Shard) HasLines() bool { return s.Blocks(linePool.sections[0]) > 0 }
+
+// Lines reads the list of phrases of a shard that has a pool of lines.
 func (s *Shard) Lines() (*linepool.Shard, error) {
 	lines, err := linepool.Open(s.Reader)
 	if err == nil && lines.Len() != s.TextLen {
-		return nil, s.Corrupt("the pieces make %d bytes, not %d", lines.Len(), s.TextLen)
+		return nil, s.Corrupt("the phrases make %d bytes, not %d", lines.Len(), s.TextLen)
 	}
 	return lines, err
 }
 
-func (s *Shard) readLines() (*lz77.Text, error) {
+func openLines(s *Shard, _ int) (codec.View, error) {
 	lines, err := s.Lines()
 	if err != nil {
-		return nil, err
+		return codec.View{}, err
 	}
-	return lines.Text()
+	text, err := lines.Text()
+	if err != nil {
+		return codec.View{}, err
+	}
+	return codec.View{Text: codec.NewLZ77(text)}, nil
 }

@@ -5,37 +5,23 @@ package shardfile
 import (
 	"context"
 	"fmt"
+	"io"
+	"slices"
 	"sync"
+	"sync/atomic"
 
-	"github.com/lzscan/lzscan/codecs/lz77"
-	"github.com/lzscan/lzscan/codecs/lzw"
 	"github.com/lzscan/lzscan/internal/base/wire"
-	"github.com/lzscan/lzscan/internal/format/basepool"
-	"github.com/lzscan/lzscan/internal/format/linepool"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
 )
 
-const (
-	tagHeader  container.Tag = "HEAD"
-	tagPhrases container.Tag = "PHRS"
-	tagMarks   container.Tag = "mark"
-	tagLZW     container.Tag = "LZWB"
-)
+const tagHeader container.Tag = "HEAD"
 
-// essential lists the sections that this build understands.
-var essential = []container.Tag{tagHeader, tagPhrases, tagLZW, basepool.TagBases, basepool.TagExceptions,
-	recordtable.TagPages, recordtable.TagLengths, recordtable.TagNames, recordtable.TagLayout,
-	linepool.TagPieces, linepool.TagBlocks, linepool.TagTemplated, linepool.TagHeads, linepool.TagBodies}
-
-const (
-	// MaxTextLen bounds the text of a shard.
-	MaxTextLen = 2 << 30
-	// LZWBlockLen is the length of the text of each .Z stream in a shard but the last.
-	LZWBlockLen = 4 << 20
-)
+// MaxTextLen bounds the text of a shard.
+const MaxTextLen = 2 << 30
 
 // An Extent is a stretch of one source within a shard or a segment.
 type Extent struct {
@@ -91,19 +77,28 @@ type Shard struct {
 	*container.File
 	// Records is nil for text.
 	Records *recordtable.Table
-	// Text returns the parse of an LZ77 shard. It is read once, on first use, and
-	// its pool block by block.
-	Text func() (*lz77.Text, error)
+
+	format     *format
+	whole      func() (codec.View, error) // the text, if it is one segment
+	ctx        context.Context
+	opener     *Opener
+	reference  string
+	chainBytes atomic.Int64
 }
 
-// Open opens a shard of the corpus at dir, and checks that it is the one listed.
+// Open opens a shard of the corpus at dir whose text is its own, or is not needed.
 func Open(ctx context.Context, dir string, listed shard.Shard) (*Shard, error) {
-	file, err := container.OpenFile(ctx, store.Join(dir, listed.Name), container.Digest(listed.Digest))
+	return NewOpener(nil, dir, nil).Open(ctx, listed)
+}
+
+// Open opens a shard, and checks that it is the one listed.
+func (o *Opener) Open(ctx context.Context, listed shard.Shard) (*Shard, error) {
+	file, err := container.OpenFile(ctx, store.Join(o.dir, listed.Name), container.Digest(listed.Digest))
 	if err != nil {
 		return nil, err
 	}
-	s := &Shard{File: file}
-	s.Text = sync.OnceValues(s.readText)
+	s := &Shard{File: file, ctx: ctx, opener: o, reference: listed.Reference}
+	s.whole = sync.OnceValues(func() (codec.View, error) { return s.format.open(s, 0) })
 	if err := s.readHeader(listed); err != nil {
 		file.Close()
 		return nil, err
@@ -112,75 +107,112 @@ func Open(ctx context.Context, dir string, listed shard.Shard) (*Shard, error) {
 }
 
 func (s *Shard) readHeader(listed shard.Shard) error {
-	err := s.Understands(essential...)
-	if err == nil {
-		err = s.Parse(tagHeader, s.read)
+	known := []container.Tag{tagHeader, recordtable.TagPages, recordtable.TagLengths, recordtable.TagNames, recordtable.TagLayout}
+	for _, f := range formats() {
+		known = append(known, f.sections...)
 	}
+	if err := s.Understands(known...); err != nil {
+		return err
+	}
+	if err := s.Parse(tagHeader, s.read); err != nil {
+		return err
+	}
+	suited := slices.DeleteFunc(formats(), func(f *format) bool { return !f.suits(&s.Header) })
+	if len(suited) == 0 || s.Kind != shard.Seq && s.Kind != shard.Text {
+		return fmt.Errorf("%s: a shard of %s in %s: %w", s.Name(), s.Kind, s.Codec, shard.ErrNewer)
+	}
+	s.format = suited[max(slices.IndexFunc(suited, func(f *format) bool { return s.Blocks(f.sections[0]) > 0 }), 0)]
+
+	var err error
 	switch {
-	case err != nil:
-	case s.Kind != shard.Seq && s.Kind != shard.Text || s.Codec != shard.LZ77 && s.Codec != shard.LZW:
-		err = fmt.Errorf("%s: a shard of %s in %s: %w", s.Name(), s.Kind, s.Codec, shard.ErrNewer)
 	case s.TextLen != listed.TextLen || s.Codec != listed.Codec:
 		err = s.Corrupt("its header disagrees with the manifest")
-	case s.Codec == shard.LZW && int64(s.LZWBlocks()) != (s.TextLen+LZWBlockLen-1)/LZWBlockLen:
-		err = s.Corrupt("%d symbols in %d LZW blocks", s.TextLen, s.LZWBlocks())
+	case s.format.segmentLen > 0 && s.Blocks(s.format.sections[0]) != s.Segments():
+		err = s.Corrupt("%d symbols in %d blocks", s.TextLen, s.Blocks(s.format.sections[0]))
 	case s.Kind == shard.Seq:
 		s.Records, err = recordtable.Open(s.Reader, s.TextLen)
 	}
 	return err
 }
 
-func (s *Shard) readText() (*lz77.Text, error) {
-	read := s.readBases
-	if s.Kind == shard.Text {
-		read = s.readLines
+// BytesRead returns how much has been read from storage for the shard.
+func (s *Shard) BytesRead() int64 { return s.File.BytesRead() + s.chainBytes.Load() }
+
+// SegmentLen returns the length of each segment of the text but the last.
+func (s *Shard) SegmentLen() int64 {
+	if s.IsWhole() {
+		return max(s.TextLen, 1)
 	}
-	text, err := read()
-	if err == nil && text.Len() != s.TextLen {
-		return nil, s.Corrupt("the phrases make %d symbols, not %d", text.Len(), s.TextLen)
-	}
-	return text, err
+	return s.format.segmentLen
 }
 
-func (s *Shard) readBases() (*lz77.Text, error) {
-	data, err := s.Read(nil, tagPhrases, 0)
-	if err != nil {
-		return nil, err
+// Segments returns the number of stretches that the codec gives the text in.
+func (s *Shard) Segments() int { return int((s.TextLen + s.SegmentLen() - 1) / s.SegmentLen()) }
+
+// IsWhole reports whether the codec gives the text in one segment, as [Shard.Text].
+func (s *Shard) IsWhole() bool { return s.format.segmentLen == 0 }
+
+// Text returns the text of a shard that IsWhole. It is read once, on first use.
+func (s *Shard) Text() (codec.View, error) { return s.whole() }
+
+// Segment opens the text from i times SegmentLen on. Call release when done with it.
+func (s *Shard) Segment(i int) (text codec.View, release func(), err error) {
+	if s.IsWhole() {
+		text, err = s.Text()
+		return text, func() {}, err
 	}
-	var poolErr error
-	text, err := lz77.DecodeText(data, s.maxPhrases(), func(size int64) (pool lz77.Pool, _ error) {
-		pool, poolErr = basepool.Open(s.Reader, size)
-		return pool, poolErr
-	})
-	if poolErr != nil {
-		return nil, poolErr
+	text, err = s.format.open(s, i)
+	if pooled, ok := text.Text.(interface{ Release() }); ok {
+		return text, pooled.Release, err
 	}
-	return text, s.Wrap(tagPhrases, err)
+	return text, func() {}, err
 }
 
-func (s *Shard) maxPhrases() int {
-	const symbolsPerPhrase = 8 // on average, at least
-	return int(s.TextLen/symbolsPerPhrase + 1)
+// TextReader returns random access to the shard's text, whatever its codec, for
+// use by one goroutine.
+func (s *Shard) TextReader() (io.ReaderAt, error) {
+	r := &textReader{shard: s, release: func() {}, index: -1}
+	if s.Segments() != 1 {
+		return r, nil
+	}
+	return r, r.turnTo(0)
 }
 
-// LZWBlocks returns the number of .Z streams in an LZW shard.
-func (s *Shard) LZWBlocks() int { return s.Blocks(tagLZW) }
+// A textReader keeps the segment that it read last.
+type textReader struct {
+	shard   *Shard
+	index   int
+	text    codec.View
+	release func()
+}
 
-// LZW parses stream i, whose text begins at i times LZWBlockLen.
-func (s *Shard) LZW(i int) (*lzw.Text, error) {
-	if s.BlockLen(tagLZW, i) > 3*LZWBlockLen { // a code takes two bytes at most
-		return nil, s.Corrupt("LZW block %d is too long", i)
+func (r *textReader) turnTo(i int) (err error) {
+	if i == r.index {
+		return nil
 	}
-	data, err := s.Read(nil, tagLZW, i)
-	if err != nil {
-		return nil, err
+	r.release()
+	r.index = -1
+	if r.text, r.release, err = r.shard.Segment(i); err == nil {
+		r.index = i
 	}
-	text, err := lzw.Parse(data)
-	if err != nil {
-		return nil, s.Corrupt("LZW block %d: %v", i, err)
+	return err
+}
+
+func (r *textReader) ReadAt(dst []byte, off int64) (n int, err error) {
+	size := r.shard.SegmentLen()
+	for n < len(dst) {
+		if off < 0 || off >= r.shard.TextLen {
+			return n, io.EOF
+		}
+		if err := r.turnTo(int(off / size)); err != nil {
+			return n, err
+		}
+		step := min(int64(len(dst)-n), size-off%size, r.shard.TextLen-off)
+		if err := codec.ReadFull(r.text, dst[n:][:step], off%size); err != nil {
+			return n, err
+		}
+		n += int(step)
+		off += step
 	}
-	if want := min(s.TextLen-int64(i)*LZWBlockLen, LZWBlockLen); text.Len() != want {
-		return nil, s.Corrupt("LZW block %d holds %d symbols, not %d", i, text.Len(), want)
-	}
-	return text, nil
+	return n, nil
 }

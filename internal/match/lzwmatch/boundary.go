@@ -23,7 +23,8 @@ func (a *automaton) boundaryEnds(ctx context.Context, t *lzw.Text, most int) (Ma
 	)
 	reach := int64(a.keyLen - 1)
 	copies := Copies(t, 2*reach+2)
-	for r := range secondary.Primary(t.Len(), copies, reach) {
+	parse := secondary.Parse{Len: t.Len(), Reach: reach, Copies: slices.Values(copies), Phrases: int64(len(copies))}
+	for r := range secondary.Primary(secondary.Range{Hi: t.Len()}, parse.Copies, reach) {
 		var m move
 		for off := max(r.Lo-reach, 0); off < r.Hi; off += int64(len(buffer)) {
 			n := int(min(r.Hi-off, boundaryStep))
@@ -46,14 +47,14 @@ func (a *automaton) boundaryEnds(ctx context.Context, t *lzw.Text, most int) (Ma
 			}
 		}
 	}
-	all := secondary.Derive(primary, copies, reach)
-	if all.Rank(t.Len()) > int64(most) {
+	all := secondary.Derive(primary, parse, int64(most))
+	if all == nil {
 		return marks, errDense
 	}
-	all.Each(0, t.Len(), func(o secondary.Occurrence) bool {
-		marks.Ends = append(marks.Ends, o.Pos+1)
+	all.Each(0, t.Len(), func(pos int64, _ uint32) bool {
+		marks.Ends = append(marks.Ends, pos+1)
 		return true
 	})
-	marks.Copied = all.Secondary()
+	marks.Copied = all.Len() - int64(len(primary))
 	return marks, nil
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/lzscan/lzscan/codecs/lz77"
 	"github.com/lzscan/lzscan/codecs/slp"
 	"github.com/lzscan/lzscan/internal/base/par"
-	"github.com/lzscan/lzscan/internal/match/secondary"
+	"github.com/lzscan/lzscan/internal/format/codec"
 )
 
 func newText(t testing.TB, phrases []lz77.Phrase, pool []byte) *lz77.Text {
@@ -24,7 +24,7 @@ func newText(t testing.TB, phrases []lz77.Phrase, pool []byte) *lz77.Text {
 }
 
 func parseOf(text *lz77.Text, reach int64) Parse {
-	return Parse{Text: text, Len: text.Len(), Copies: secondary.Copies(text, 1), Reach: reach}
+	return Parse{Text: text, Len: text.Len(), Copies: codec.NewLZ77(text).ForwardCopies(1), Reach: reach}
 }
 
 func rulesOf(t testing.TB, p *Pattern, text *lz77.Text) *Rules {

@@ -1,14 +1,13 @@
 package assay
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"math"
 	"sort"
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/seq"
@@ -212,30 +211,22 @@ func (s *segmentScan) appendFragment(frame []byte, f *fragment, w *worker, text 
 // A segmentText reads a segment, on one goroutine. Most scans never need it, so
 // it is opened by the first read.
 type segmentText struct {
-	seg    *search.Segment
-	stats  *search.Stats
-	reader io.ReaderAt
+	seg   *search.Segment
+	stats *search.Stats
+	view  codec.View
 }
 
 func (t *segmentText) read(dst []byte, off int64) (err error) {
-	switch {
-	case len(dst) == 0:
+	if len(dst) == 0 {
 		return nil
-	case t.reader != nil:
-	case t.seg.Plain != nil:
-		t.reader = bytes.NewReader(t.seg.Plain)
-	case t.seg.LZW != nil:
-		t.reader = t.seg.LZW
-	default:
-		if t.reader, err = t.seg.Shard.Text(); err != nil {
+	}
+	if t.view.Text == nil {
+		if t.view, err = t.seg.Text(); err != nil {
 			return err
 		}
 	}
 	if t.seg.Plain == nil {
 		t.stats.Rebuilt.Add(int64(len(dst)))
 	}
-	if n, err := t.reader.ReadAt(dst, off); n < len(dst) {
-		return err
-	}
-	return nil
+	return codec.ReadFull(t.view, dst, off)
 }

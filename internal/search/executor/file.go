@@ -221,7 +221,7 @@ func (f *fileScan) scanCodes(ctx context.Context, name string, codes io.Reader) 
 			if n := text.Len(); n > 0 {
 				start := make([]byte, len(byteOrderMark))
 				_, _ = text.ReadAt(start, 0) // a shorter text has no mark
-				extent := search.Extent{Len: n, Continued: s.index > 0 || bytes.Equal(start, byteOrderMark), Open: endsOpen(text)}
+				extent := search.Extent{Len: n, Continued: s.index > 0 || bytes.Equal(start, byteOrderMark), Open: endsOpen(text, n)}
 				f.text.Add(n)
 				err = f.scanSegment(ctx, &search.Segment{Len: n, LZW: text, Fetchable: !f.file.Pipe, Extents: []search.Extent{extent}}, emit)
 			}

@@ -22,6 +22,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/plan"
@@ -36,6 +37,7 @@ type Job struct {
 	moment  string // on which the rows depend, beside the question
 	ranges  func() []sourceRange
 	buffers mem.Buffers
+	openers par.Recent[string, *shardfile.Opener] // by corpus
 
 	// Steps that store their results may overlap, in any number. These bound them.
 	reads  *semaphore.Weighted // the units in hand, by their shares of readBudget
@@ -131,7 +133,7 @@ func (j *Job) scanUnit(ctx context.Context, unit int, object loaded, out func(It
 	ctx = object.serve(ctx)
 	u := &unitScan{Job: j, unit: unit, out: out, env: search.Env{Cores: j.Cores, Stats: new(search.Stats)}}
 	if target, listed := j.Unit(unit); listed != nil {
-		err = u.scanShard(ctx, target.Dir, *listed)
+		err = u.scanShard(ctx, target, *listed)
 	} else {
 		err = u.scanFile(ctx, target.File)
 	}

@@ -181,7 +181,7 @@ func (m *Merge) nextSource() error {
 		Fetch: func(w io.Writer, off, n int64) error {
 			if m.corpus == nil || m.corpusDir != s.Dir {
 				m.release()
-				m.corpus = restore.NewReader(m.ctx, m.job.Cores, s.Dir)
+				m.corpus = restore.NewReader(m.ctx, m.job.Cores, m.job.opener(s.Target))
 				m.corpusDir = s.Dir
 			}
 			return m.corpus.WriteText(w, &s.Root.Manifest, s.Stored, off, n)

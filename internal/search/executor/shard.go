@@ -3,22 +3,20 @@ package executor
 import (
 	"context"
 	"errors"
+	"io"
 	"sort"
 
-	"github.com/lzscan/lzscan/codecs/lzw"
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/shard"
 )
 
-func (u *unitScan) scanShard(ctx context.Context, dir string, listed shard.Shard) error {
-	if !u.Needs(u.unit) {
-		u.tally = Tally{Shards: 1, ShardsSkipped: 1, TextBytes: listed.TextLen}
-		return nil
-	}
-	s, err := shardfile.Open(ctx, dir, listed)
+func (u *unitScan) scanShard(ctx context.Context, target *plan.Target, listed shard.Shard) error {
+	s, err := u.opener(target).Open(ctx, listed)
 	if err != nil {
 		return err
 	}
@@ -26,14 +24,22 @@ func (u *unitScan) scanShard(ctx context.Context, dir string, listed shard.Shard
 	if s.Kind != u.Kind {
 		return s.Corrupt("it holds %s, in a corpus of %s", s.Kind, u.Kind)
 	}
-	if s.Codec == shard.LZ77 {
-		err = whole(u.scanSegment(ctx, u.segmentOf(s, 0, s.TextLen), u.emit))
+	if s.Segments() == 1 {
+		err = u.scanStored(ctx, s, 0, u.emit)
 	} else {
-		err = par.Stream(ctx, u.Cores, par.Loop[int, Item]{Next: par.Count(s.LZWBlocks()), Out: u.emit, Size: Item.size,
-			Work: func(ctx context.Context, i int, emit func(Item) error) error { return u.scanLZWBlock(ctx, s, i, emit) }})
+		err = par.Stream(ctx, u.Cores, par.Loop[int, Item]{Next: par.Count(s.Segments()), Out: u.emit, Size: Item.size,
+			Work: func(ctx context.Context, i int, emit func(Item) error) error { return u.scanStored(ctx, s, i, emit) }})
 	}
 	u.tally = Tally{Shards: 1, TextBytes: s.TextLen, ReadBytes: s.BytesRead()}
 	return err
+}
+
+// opener returns the one Opener of a corpus, so that its shards share their references.
+func (j *Job) opener(target *plan.Target) *shardfile.Opener {
+	opener, _ := j.openers.Get(target.Dir, j.Cores.Threads()+1, func() (*shardfile.Opener, error) {
+		return shardfile.NewOpener(j.Cores, target.Dir, target.Root.References), nil
+	})
+	return opener
 }
 
 // whole drops the hint that a source need not be read on: the next source may
@@ -69,21 +75,30 @@ func (u *unitScan) segmentOf(s *shardfile.Shard, lo, hi int64) *search.Segment {
 	return seg
 }
 
-func (u *unitScan) scanLZWBlock(ctx context.Context, s *shardfile.Shard, i int, emit func(Item) error) error {
-	text, err := s.LZW(i)
-	if err != nil {
-		return err
-	}
-	defer text.Release()
-	lo := int64(i) * shardfile.LZWBlockLen
-	seg := u.segmentOf(s, lo, lo+text.Len())
-	seg.LZW = text
+// scanStored scans segment i of a shard.
+func (u *unitScan) scanStored(ctx context.Context, s *shardfile.Shard, i int, emit func(Item) error) error {
+	lo := int64(i) * s.SegmentLen()
+	seg := u.segmentOf(s, lo, min(lo+s.SegmentLen(), s.TextLen))
 	if len(seg.Extents) == 0 {
 		return nil
 	}
+	if s.IsWhole() {
+		seg.Stored = s.Text
+		return whole(u.scanSegment(ctx, seg, emit))
+	}
+
+	text, release, err := s.Segment(i)
+	if err != nil {
+		return err
+	}
+	defer release()
+	seg.Stored = func() (codec.View, error) { return text, nil }
+	if blocks, ok := text.Text.(*codec.LZW); ok {
+		seg.LZW = blocks.Text
+	}
 	first, last := &seg.Extents[0], &seg.Extents[len(seg.Extents)-1]
 	if s.Extents[last.Index].End() > lo+seg.Len {
-		last.Open = endsOpen(text)
+		last.Open = endsOpen(text, seg.Len)
 	}
 	if s.Extents[first.Index].Off < lo {
 		first.Continued = true
@@ -99,8 +114,8 @@ func (u *unitScan) scanLZWBlock(ctx context.Context, s *shardfile.Shard, i int, 
 }
 
 // endsOpen reports whether a text that is not empty lacks a last line feed.
-func endsOpen(text *lzw.Text) bool {
+func endsOpen(text io.ReaderAt, n int64) bool {
 	var last [1]byte
-	_, _ = text.ReadAt(last[:], text.Len()-1) // it is in memory
+	_, _ = text.ReadAt(last[:], n-1) // it is in memory
 	return last[0] != '\n'
 }

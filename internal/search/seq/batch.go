@@ -1,13 +1,19 @@
 package seq
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"math"
 	"slices"
 	"sort"
 
+	"github.com/lzscan/lzscan/internal/base/mirror"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/match/secondary"
 	"github.com/lzscan/lzscan/internal/match/seqmatch"
+	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/query"
 )
 
 // batchMatchedBytes bounds the matched text that one batch can yield.
@@ -16,9 +22,17 @@ const batchMatchedBytes = 64 << 20
 // A worker holds the buffers of one goroutine.
 type worker struct {
 	scanner *seqmatch.Scanner
-	text    []byte
 	hits    []seqmatch.Hit
 	variant []byte
+
+	// A batch is the text that some anchors depend on: for each range of them, its
+	// symbols and the reach before it. Line feeds keep the ranges apart.
+	anchors []secondary.Range
+	windows []secondary.Range // the same, with the reach
+	text    []byte
+	// The ranges of the batch that have a hit, by index, and the mirror of their text.
+	hitRanges []int
+	mirrored  []byte
 }
 
 func (a *alphabet) worker() *worker {
@@ -26,6 +40,18 @@ func (a *alphabet) worker() *worker {
 		return w
 	}
 	return &worker{scanner: a.NewScanner()}
+}
+
+// A batcher gives the matcher some anchors of a text, a batch at a time.
+type batcher struct {
+	*compiled
+	*alphabet
+	ctx   context.Context
+	stats *search.Stats
+
+	text    io.ReaderAt
+	anchors []secondary.Range // ascending and apart
+	mirrors bool              // the hits in the mirror of each window are wanted too
 }
 
 // within returns the ranges that overlap span. The first and last may stick out.
@@ -39,16 +65,16 @@ func clip(r, span secondary.Range) secondary.Range {
 }
 
 // batches cuts a span into spans that each have about a batch of text to scan.
-func (j *segmentScan) batches(span secondary.Range) (spans []secondary.Range) {
-	size := max(j.limits.batchLen, 8*j.reach)
+func (b *batcher) batches(span secondary.Range) (spans []secondary.Range) {
+	size := max(b.limits.batchLen, 8*b.reach)
 	lo, room := span.Lo, size
-	for _, r := range within(j.anchors, span) {
+	for _, r := range within(b.anchors, span) {
 		for r = clip(r, span); r.Hi-r.Lo > room; room = size {
 			r.Lo += max(room, 0)
 			spans = append(spans, secondary.Range{Lo: lo, Hi: r.Lo})
 			lo = r.Lo
 		}
-		room -= r.Hi - r.Lo + j.reach + 1
+		room -= r.Hi - r.Lo + b.reach + 1
 	}
 	if lo < span.Hi {
 		spans = append(spans, secondary.Range{Lo: lo, Hi: span.Hi})
@@ -56,15 +82,15 @@ func (j *segmentScan) batches(span secondary.Range) (spans []secondary.Range) {
 	return spans
 }
 
-// scanBatch yields the hits at the route's anchors within span: in one table,
-// or in several that tile the span if they are too many.
-func (j *segmentScan) scanBatch(span secondary.Range, yield func(secondary.Range, *hitTable) error) error {
-	if err := j.ctx.Err(); err != nil {
+// scanBatch yields the hits at the anchors within span: in one table, or in
+// several that tile the span if they are too many.
+func (b *batcher) scanBatch(span secondary.Range, yield func(secondary.Range, *hitTable) error) error {
+	if err := b.ctx.Err(); err != nil {
 		return err
 	}
-	w := j.worker()
-	t, err := j.tryBatch(w, span)
-	j.workers.Put(w)
+	w := b.worker()
+	t, err := b.tryBatch(w, span)
+	b.workers.Put(w)
 	if err != nil {
 		return err
 	}
@@ -72,10 +98,10 @@ func (j *segmentScan) scanBatch(span secondary.Range, yield func(secondary.Range
 		return yield(span, t)
 	}
 	mid := span.Lo + (span.Hi-span.Lo)/2
-	if err := j.scanBatch(secondary.Range{Lo: span.Lo, Hi: mid}, yield); err != nil {
+	if err := b.scanBatch(secondary.Range{Lo: span.Lo, Hi: mid}, yield); err != nil {
 		return err
 	}
-	return j.scanBatch(secondary.Range{Lo: mid, Hi: span.Hi}, yield)
+	return b.scanBatch(secondary.Range{Lo: mid, Hi: span.Hi}, yield)
 }
 
 // mostHits returns how many hits a scan of so many anchors may hold at once.
@@ -90,73 +116,131 @@ func (s *compiled) mostHits(anchors, reach int64) int {
 }
 
 // tryBatch returns the hits of a batch, or nil if they are too many.
-func (j *segmentScan) tryBatch(w *worker, span secondary.Range) (*hitTable, error) {
-	t, anchors := new(hitTable), within(j.anchors, span)
-	if len(anchors) == 0 {
-		return t, nil
+func (b *batcher) tryBatch(w *worker, span secondary.Range) (*hitTable, error) {
+	t := new(hitTable)
+	text, err := b.read(w, span)
+	if err != nil || len(text) == 0 {
+		return t, err
 	}
-	text, err := j.join(w, anchors, span)
-	if err != nil {
-		return nil, err
+	most := b.mostHits(span.Hi-span.Lo, b.reach)
+	from := int(w.anchors[0].Lo - w.windows[0].Lo)
+	if b.mirrors {
+		from = 0 // any hit at all is a reason to look at the mirror
 	}
-	j.env.Stats.Scanned.Add(int64(len(text)))
-
-	most := j.mostHits(span.Hi-span.Lo, j.reach)
-	r := clip(anchors[0], span)
-	at := min(r.Lo, j.reach) // where r.Lo is in text
-	var fits bool
-	if w.hits, fits = w.scanner.ScanAtMost(w.hits[:0], text, int(at), most); !fits {
+	if !b.scan(w, text, from, most) {
 		return nil, nil
 	}
+
 	t.hits = make([]secondary.Occurrence, 0, len(w.hits))
-	for i := range w.hits {
-		h := &w.hits[i]
-		for int64(h.End) >= at+r.Hi-r.Lo {
-			at += r.Hi - r.Lo + 1
-			anchors = anchors[1:]
-			r = clip(anchors[0], span)
-			at += min(r.Lo, j.reach)
+	w.hitRanges = w.hitRanges[:0]
+	i, at := 0, int64(0) // a range, and where its window is in text
+	for k := range w.hits {
+		h := &w.hits[k]
+		for int64(h.End) > at+w.windows[i].Hi-w.windows[i].Lo {
+			at += w.windows[i].Hi - w.windows[i].Lo + 1
+			i++
 		}
-		if into := int64(h.End) - at; into >= 0 {
-			w.variant = j.answer.appendVariant(w.variant[:0], h, text)
-			t.hits = append(t.hits, secondary.Occurrence{Pos: r.Lo + into, ID: t.intern(w.variant)})
+		if n := len(w.hitRanges); n == 0 || w.hitRanges[n-1] != i {
+			w.hitRanges = append(w.hitRanges, i)
 		}
+		if pos := w.windows[i].Lo + int64(h.End) - at; w.anchors[i].Lo <= pos && pos < w.anchors[i].Hi {
+			t.hits = append(t.hits, secondary.Occurrence{Pos: pos, ID: b.intern(w, t, h, text)})
+		}
+	}
+	if b.mirrors && !b.addMirrored(w, t, text, most) {
+		return nil, nil
 	}
 	return t, nil
 }
 
-// join returns the text that the anchors within span depend on: for each range,
-// its symbols and the reach before it. Line feeds keep the ranges apart.
-func (j *segmentScan) join(w *worker, anchors []secondary.Range, span secondary.Range) ([]byte, error) {
-	r := clip(anchors[0], span)
-	if len(anchors) == 1 && j.plain != nil {
-		return j.plain[max(r.Lo-j.reach, 0):r.Hi], nil
+// scan puts the hits in text into w.hits, unless they are more than most.
+func (b *batcher) scan(w *worker, text []byte, from, most int) (fits bool) {
+	b.stats.Scanned.Add(int64(len(text)))
+	w.hits, fits = w.scanner.ScanAtMost(w.hits[:0], text, from, most)
+	return fits
+}
+
+func (b *batcher) intern(w *worker, t *hitTable, h *seqmatch.Hit, text []byte) uint32 {
+	w.variant = b.answer.appendVariant(w.variant[:0], h, text)
+	return t.intern(w.variant)
+}
+
+// read returns the text of the batch for the anchors within span.
+func (b *batcher) read(w *worker, span secondary.Range) ([]byte, error) {
+	// Only the mirror of a range with a hit is scanned, so those ranges are kept short.
+	longest := int64(math.MaxInt32)
+	if b.mirrors {
+		longest = 128 * b.reach
 	}
-	text := w.text[:0]
-	for _, r := range anchors {
-		r = clip(r, span)
-		lo := max(r.Lo-j.reach, 0)
-		at, n := len(text), int(r.Hi-lo)
-		text = slices.Grow(text, n+1)[:at+n+1]
-		if err := readFull(j.text, text[at:at+n], lo); err != nil {
-			return nil, err
+	w.anchors = w.anchors[:0]
+	w.windows = w.windows[:0]
+	var n int64
+	for _, r := range within(b.anchors, span) {
+		for r = clip(r, span); r.Lo < r.Hi; r.Lo += longest {
+			window := secondary.Range{Lo: max(r.Lo-b.reach, 0), Hi: min(r.Lo+longest, r.Hi)}
+			w.anchors = append(w.anchors, secondary.Range{Lo: r.Lo, Hi: window.Hi})
+			w.windows = append(w.windows, window)
+			n += window.Hi - window.Lo + 1
 		}
-		text[at+n] = '\n'
 	}
-	j.countRead(len(text) - len(anchors))
-	w.text = text
-	return text[:len(text)-1], nil
+	if plain, ok := b.text.(codec.Plain); ok && len(w.windows) == 1 {
+		return plain[w.windows[0].Lo:w.windows[0].Hi], nil
+	}
+	w.text = slices.Grow(w.text[:0], int(n))[:n]
+	if _, plain := b.text.(codec.Plain); !plain {
+		b.stats.Rebuilt.Add(n - int64(len(w.windows)))
+	}
+	return w.text, codec.Gather(w.text, b.text, w.windows)
 }
 
-func (j *segmentScan) countRead(n int) {
-	if j.plain == nil {
-		j.env.Stats.Rebuilt.Add(int64(n))
+// addMirrored adds the hits in the mirror of the batch's windows to t, unless they
+// are more than most.
+//
+// The mirror of a range has a string within k of a pattern only if the range has one
+// within k of the pattern's other strand, and the least distance in a range always
+// makes a hit. So if both strands are searched, only ranges with hits need a look.
+func (b *batcher) addMirrored(w *worker, t *hitTable, text []byte, most int) (fits bool) {
+	if b.isProtein || b.Strand != "" && b.Strand != query.Both {
+		w.hitRanges = w.hitRanges[:0]
+		for i := range w.windows {
+			w.hitRanges = append(w.hitRanges, i)
+		}
 	}
-}
+	if len(w.hitRanges) == 0 {
+		return true
+	}
+	w.mirrored = w.mirrored[:0]
+	i, at := 0, int64(0)
+	for _, wanted := range w.hitRanges {
+		for ; i < wanted; i++ {
+			at += w.windows[i].Hi - w.windows[i].Lo + 1
+		}
+		start := len(w.mirrored)
+		w.mirrored = append(w.mirrored, text[at:at+w.windows[i].Hi-w.windows[i].Lo+1]...)
+		mirror.InPlace(w.mirrored[start : len(w.mirrored)-1])
+	}
+	if !b.scan(w, w.mirrored, 0, most) {
+		return false
+	}
 
-func readFull(r io.ReaderAt, dst []byte, off int64) error {
-	if n, err := r.ReadAt(dst, off); n < len(dst) {
-		return err
+	straight := len(t.hits)
+	ranges := w.hitRanges
+	at = 0
+	for k := range w.hits {
+		h := &w.hits[k]
+		window := w.windows[ranges[0]]
+		for int64(h.End) > at+window.Hi-window.Lo {
+			at += window.Hi - window.Lo + 1
+			ranges = ranges[1:]
+			window = w.windows[ranges[0]]
+		}
+		// The hit's window ends where that of the anchor begins.
+		if pos := window.Hi - 1 - (int64(h.End) - at) + b.reach; window.Lo+b.reach <= pos && pos < window.Hi {
+			t.hits = append(t.hits, secondary.Occurrence{Pos: pos, ID: b.intern(w, t, h, w.mirrored), Mirrored: true})
+		}
 	}
-	return nil
+	if len(t.hits) > straight {
+		slices.SortStableFunc(t.hits, func(a, b secondary.Occurrence) int { return cmp.Compare(a.Pos, b.Pos) })
+	}
+	return true
 }

@@ -18,11 +18,10 @@ import (
 func (j *segmentScan) appendEnds(b []byte, p recordtable.Fragment) ([]byte, error) {
 	first := make([]byte, min(p.Len, max(j.reach-p.Before, 0)))
 	last := make([]byte, min(p.Len, j.reach+1)) // with room for the line feed
-	j.countRead(len(first) + len(last))
-	if err := readFull(j.text, first, p.Off); err != nil {
+	if err := j.read(first, p.Off); err != nil {
 		return nil, err
 	}
-	if err := readFull(j.text, last, p.Off+p.Len-int64(len(last))); err != nil {
+	if err := j.read(last, p.Off+p.Len-int64(len(last))); err != nil {
 		return nil, err
 	}
 	return wire.AppendBytes(wire.AppendBytes(b, first), last), nil
@@ -66,6 +65,6 @@ func (m *merger) closeRing(old bool) {
 			v.matched = string(seqmatch.AppendMatched(nil, text[h.End-h.Len:h.End], h.Minus))
 		}
 		m.env.Stats.Primary.Add(1)
-		m.hit(recordLen+int64(int(h.End)-len(last)), v, old)
+		m.hit(recordLen+int64(int(h.End)-len(last)), v, 1, old)
 	}
 }

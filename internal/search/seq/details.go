@@ -27,10 +27,10 @@ type details struct {
 func (d *details) begin(source search.Source) { d.source = source.Name }
 func (d *details) enter(record string)        { d.record = record }
 
-func (d *details) hit(end int64, v *variant, old bool) {
-	d.summary.hit(end, v, old)
+func (d *details) hit(end int64, v *variant, n int64, old bool) {
+	d.summary.hit(end, v, n, old)
 	if !old {
-		d.out.Details.spell(spelled{Pattern: v.Pattern, Distance: v.Distance, Matched: v.matched}, 1)
+		d.out.Details.spell(spelled{Pattern: v.Pattern, Distance: v.Distance, Matched: v.matched}, n)
 	}
 }
 

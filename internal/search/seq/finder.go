@@ -68,7 +68,7 @@ func (matches) end()                {}
 func (matches) enter(string)        {}
 func (matches) leave(bool)          {}
 
-func (r matches) hit(end int64, v *variant, _ bool) {
+func (r matches) hit(end int64, v *variant, _ int64, _ bool) {
 	if r.out.err == nil {
 		r.out.err = r.visit(Match{End: end, Pattern: int(v.Pattern), Minus: v.Minus, Matched: v.matched})
 	}

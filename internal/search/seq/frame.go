@@ -7,33 +7,37 @@ import (
 
 // A frame begins with its kind. The frames of an extent are
 //
-//	head?  (table? body*)*  tail?
+//	head?  (variants? body*)*  tail?
 //
 // Heads and bodies tile the extent's anchors. A segment has at most one shared
-// frame, which comes first and is a table for all of its extents.
+// frame, which comes first and has the variants for all of its extents.
 type frameKind uint8
 
 const (
-	// A table is a checksum that names it, and a [hitTable].
-	frameTable frameKind = iota
+	// Variants are a checksum that names them, and a list of each [variant].
+	frameVariants frameKind = iota
 	// A head is an [edge]: the start of an extent that continues a record, up to
 	// the reach or through the record's end. Only the merger can scan it.
 	frameHead
 	// A tail is an [edge]: the end of an extent that leaves a record open, back to
 	// the reach or to the head.
 	frameTail
-	// A body is a [tableRef], the offset and length of a span of anchors, and
-	// then, to the end of the frame, those of its records that the answer needs.
+	// A body is a [variantsRef] and the length of a span of anchors. Then come those
+	// of its records that the answer needs, each with its hits; or, for an answer
+	// that needs none, the hits alone.
+	//
+	// A hit is its variant's ID plus 1, its distance from the hit before and, unless
+	// the answer lists hits, how many it stands for. A 0 ends them.
 	frameBody
 )
 
-// A tableRef says where the hits of a body are.
-type tableRef uint8
+// A variantsRef says where the variants of a body's hits are.
+type variantsRef uint8
 
 const (
-	noHits      tableRef = iota
-	localTable           // the last table that was not shared
-	sharedTable          // the shared table, whose checksum follows
+	noHits         variantsRef = iota
+	localVariants              // the last that were not shared
+	sharedVariants             // the shared ones, whose checksum follows
 )
 
 // An edge is the text on one side of a seam.

@@ -3,14 +3,16 @@ package seq
 import (
 	"bytes"
 	"errors"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/lzscan/lzscan/codecs/lz77"
 	"github.com/lzscan/lzscan/codecs/lzw"
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
-	"github.com/lzscan/lzscan/internal/format/shardfile"
+	"github.com/lzscan/lzscan/internal/format/reference/referencetest"
 	"github.com/lzscan/lzscan/internal/input/fastx"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
@@ -64,8 +66,30 @@ func split(sources []source, size int) (segments []*search.Segment) {
 	return segments
 }
 
-func shardOf(text *lz77.Text) *shardfile.Shard {
-	return &shardfile.Shard{Text: func() (*lz77.Text, error) { return text, nil }}
+func stored(view codec.View) func() (codec.View, error) {
+	return func() (codec.View, error) { return view, nil }
+}
+
+func storedLZ77(text *lz77.Text) func() (codec.View, error) {
+	return stored(codec.View{Text: codec.NewLZ77(text)})
+}
+
+// asViews makes the segments views of one chain of references.
+func asViews(t testing.TB, rng *rand.Rand, plain []*search.Segment) (segments []*search.Segment) {
+	var text []byte
+	var offs []int
+	for _, p := range plain {
+		offs = append(offs, len(text))
+		text = append(append(text, p.Plain...), '\n')
+	}
+	chain := referencetest.Load(t, referencetest.Files(t, rng, append(text, '\n'), 1+rng.IntN(3)))
+	for i, p := range plain {
+		seg := *p
+		seg.Plain = nil
+		seg.Stored = stored(codec.View{Text: chain, Off: int64(offs[i]), Shared: true})
+		segments = append(segments, &seg)
+	}
+	return segments
 }
 
 func asLZ77(t testing.TB, plain []*search.Segment) (segments []*search.Segment) {
@@ -74,7 +98,7 @@ func asLZ77(t testing.TB, plain []*search.Segment) (segments []*search.Segment) 
 		text, err := lz77.NewText(phrases, bytes.NewReader(lz77.AppendLiterals(nil, p.Plain, phrases)))
 		check(t, err)
 		seg := *p
-		seg.Plain, seg.Shard = nil, shardOf(text)
+		seg.Plain, seg.Stored = nil, storedLZ77(text)
 		segments = append(segments, &seg)
 	}
 	return segments

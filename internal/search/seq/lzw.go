@@ -1,7 +1,7 @@
 package seq
 
 import (
-	"github.com/lzscan/lzscan/codecs/slp"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/match/lzwmatch"
 	"github.com/lzscan/lzscan/internal/match/secondary"
 	"github.com/lzscan/lzscan/internal/match/seqmatch"
@@ -12,21 +12,13 @@ func (s *compiled) newFilter(m *seqmatch.Matcher) *lzwmatch.Filter {
 	return lzwmatch.NewFilter(s.Engine, lzwmatch.Costs{Byte: 0.05, Mark: 400}, m.Pieces)
 }
 
-func (j *segmentScan) routeLZW() (route, error) {
-	t := j.seg.LZW
-	switch j.Engine {
-	case query.Boundary:
-		return j.around(query.Boundary, t, lzwmatch.Copies(t, j.minCopy())), nil
-	case query.SLP:
-		g, err := slp.FromLZW(t)
-		if err != nil {
-			return route{}, err
-		}
-		return j.around(query.SLP, bookmarked{g}, lzwmatch.Copies(t, j.minCopy())), nil
+func (j *segmentScan) routeLZW(t *codec.LZW) (route, error) {
+	marks, err := j.filter.Mark(j.ctx, t.Text)
+	if err != nil {
+		return route{}, err
 	}
-	marks, err := j.filter.Mark(j.ctx, t)
-	if err != nil || marks.Engine == query.Decode {
-		return whole(t, t.Len()), err
+	if marks.Engine == query.Decode {
+		return j.decoding(codec.View{Text: t})
 	}
 	return route{engine: marks.Engine, anchors: j.after(marks.Ends), text: t}, nil
 }

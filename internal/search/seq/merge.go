@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
-	"github.com/lzscan/lzscan/internal/match/secondary"
 	"github.com/lzscan/lzscan/internal/match/seqmatch"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/result"
@@ -18,8 +17,9 @@ import (
 type report interface {
 	begin(search.Source)
 	enter(record string)
-	// hit reports a row whose last symbol is the record's end-th.
-	hit(end int64, v *variant, old bool)
+	// hit reports a row whose last symbol is the record's end-th or, to a report that
+	// only counts, n rows.
+	hit(end int64, v *variant, n int64, old bool)
 	leave(old bool)
 	end()
 }
@@ -50,8 +50,8 @@ type merger struct {
 	report report
 	sites  seqmatch.Sites
 
-	shared         *hitList
-	local          *hitList
+	shared         []variant
+	local          []variant
 	sharedChecksum uint64
 
 	// In the current source:
@@ -108,8 +108,8 @@ func (m *merger) Frame(f search.Frame) error {
 	f.Old = f.Old && !m.FilesWithoutMatch // a source that has grown still has its earlier hits
 	r := wire.NewReader(f.Data)
 	switch frameKind(r.Int(int(frameBody))) {
-	case frameTable:
-		m.table(r, f.Shared)
+	case frameVariants:
+		m.variants(r, f.Shared)
 	case frameHead:
 		m.head(readEdge(r), f.Old)
 	case frameTail:
@@ -162,68 +162,67 @@ func (m *merger) leave(old bool) {
 	}
 }
 
-func (m *merger) hit(end int64, v *variant, old bool) {
+func (m *merger) hit(end int64, v *variant, n int64, old bool) {
 	if m.sites.Row(v.Hit) {
-		m.report.hit(end, v, old)
+		m.report.hit(end, v, n, old)
 	}
 }
 
-func (m *merger) table(r *wire.Reader, shared bool) {
+func (m *merger) variants(r *wire.Reader, shared bool) {
 	switch checksum := r.Uint64(); {
 	case !shared:
-		m.local = m.readList(r, m.reach)
+		m.local = m.readVariants(r)
 	case m.shared == nil || checksum != m.sharedChecksum:
-		m.shared = m.readList(r, m.reach)
+		m.shared = m.readVariants(r)
 		m.sharedChecksum = checksum
 	}
 }
 
 func (m *merger) body(r *wire.Reader, old bool) {
 	m.endOpenRecord()
-	var hits *hitList
-	ref := tableRef(r.Int(int(sharedTable)))
-	if ref == localTable {
-		hits = m.local
-	} else if ref == sharedTable && r.Uint64() == m.sharedChecksum {
-		hits = m.shared
+	var variants []variant
+	ref := variantsRef(r.Int(int(sharedVariants)))
+	if ref == localVariants {
+		variants = m.local
+	} else if ref == sharedVariants && r.Uint64() == m.sharedChecksum {
+		variants = m.shared
 	}
-	if ref != noHits && hits == nil {
-		r.Fail("hits without their table")
+	if ref != noHits && len(variants) == 0 {
+		r.Fail("hits without their variants")
 	}
-	lo := r.Int64(maxOffset)
-	hi := lo + r.Int64(maxOffset-lo)
+	length := r.Int64(maxOffset)
 
-	if m.answer == answerCount && hits != nil {
-		if !old {
-			m.out.Rows += hits.counted.Rank(hi) - hits.counted.Rank(lo)
-		}
-		m.list(hits, lo, hi, 0, old)
+	if !m.needsRecords() {
+		m.hits(r, variants, 0, length, old)
 	}
-	for end := lo; r.Len() > 0 && m.out.err == nil; {
-		p := readFragment(r, end, hi)
-		start := p.Off - p.Before
-		m.enter(p.Name, m.at+start-lo)
+	for end := int64(0); r.Len() > 0 && r.Err() == nil && m.out.err == nil; {
+		p := readFragment(r, end, length)
+		m.enter(p.Name, m.at+p.Off-p.Before)
 		end = p.Off + p.Len
 		if m.Circular {
 			m.ring.add(r.Bytes(), r.Bytes(), p.Before+p.Len, m.reach)
 		}
-		if hits != nil {
-			m.list(hits, p.Off, end, start, old)
-		}
+		m.hits(r, variants, p.Before, p.Before+p.Len, old)
 		if p.Last {
 			m.leave(old)
 		}
 	}
-	m.at = m.at + hi - lo
+	m.at += length
 	m.old = old
 }
 
-// list reports the hits anchored from lo to hi, in a record that begins at start.
-func (m *merger) list(hits *hitList, lo, hi, start int64, old bool) {
-	var n uint16 // wraps, so that a very long list can be stopped
-	hits.listed.Each(lo, hi, func(o secondary.Occurrence) bool {
-		m.hit(o.Pos-start, &hits.variants[o.ID], old)
-		n++
-		return n != 0 || m.status() == nil
-	})
+// hits reports a list of hits, whose anchors lie from pos up to end in their record.
+func (m *merger) hits(r *wire.Reader, variants []variant, pos, end int64, old bool) {
+	for len(variants) > 0 {
+		id := r.Int(len(variants)) - 1
+		if id < 0 {
+			return
+		}
+		pos += r.Int64(end - pos)
+		n := int64(1)
+		if m.answer != answerRows {
+			n = r.Int64(maxOffset)
+		}
+		m.hit(pos, &variants[id], n, old)
+	}
 }

@@ -1,11 +1,13 @@
 package seq
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
+	"github.com/lzscan/lzscan/internal/format/reference/referencetest"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
 )
@@ -32,6 +34,11 @@ func mutate(rng *rand.Rand, text string, edits int, alphabet string) string {
 func randomCase(rng *rand.Rand) (query.Search, []source) {
 	alphabet := pick(rng, "ACGT", "ACGT", "AAAAAAC")
 	family := []string{randomText(rng, 200+rng.IntN(300), alphabet)}
+	for line := range bytes.Lines(referencetest.Collection(rng, pick(rng, 0, 12), 400)) {
+		if len(line) > 100 {
+			family = append(family, string(line[:len(line)-1]))
+		}
+	}
 	for range 2 + rng.IntN(4) {
 		child := mutate(rng, pick(rng, family...), rng.IntN(4), "ACGT")
 		at := rng.IntN(len(child))
@@ -74,7 +81,7 @@ func firstDifference(got, want string) string {
 
 func TestEveryRouteAgreesWithBruteForce(t *testing.T) {
 	var secondary int64
-	for seed := range uint64(150) {
+	for seed := range uint64(70) {
 		rng := rand.New(rand.NewPCG(seed, 1))
 		q, sources := randomCase(rng)
 		want := naiveAnswers(q, sources)
@@ -86,6 +93,8 @@ func TestEveryRouteAgreesWithBruteForce(t *testing.T) {
 			engine   query.Engine
 		}{
 			{"plain", plain, query.Auto},
+			{"references", asViews(t, rng, plain), query.Boundary},
+			{"references", asViews(t, rng, plain), pick(rng, query.Auto, query.Boundary, query.Decode, query.SLP)},
 			{"lz77", lz77, query.Boundary},
 			{"lz77", lz77, pick(rng, query.Auto, query.Decode, query.SLP)},
 			{"lzw", lzw, pick(rng, query.Auto, query.Decode, query.Boundary, query.SLP)},
@@ -95,7 +104,7 @@ func TestEveryRouteAgreesWithBruteForce(t *testing.T) {
 			q.Engine, q.Count, q.Summary, q.Missing = route.engine, a == answerCount, a == answerSummary, a == answerMissing
 			r := newRun(t, q)
 			if rng.IntN(2) == 0 {
-				r.limits = limits{batchLen: 1, batchHits: pick(rng, 1, 50), tableBytes: pick(rng, 1000, 1<<30), frameRecords: 12}
+				r.limits = limits{batchLen: 1, batchHits: pick(rng, 1, 50), tableBytes: pick(rng, 1000, 1<<30), listHits: pick[int64](rng, 20, 500, 1<<30), frameRecords: 12}
 			}
 			if got, _ := r.scan(t, false, route.segments...).merge(t, sources); got != want[a] {
 				t.Fatalf("seed %d, %s, %+v, %+v: %s", seed, route.codec, q, r.limits, firstDifference(got, want[a]))

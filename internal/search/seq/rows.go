@@ -51,7 +51,7 @@ func (r *rows) leave(bool) {
 	}
 }
 
-func (r *rows) hit(end int64, v *variant, old bool) {
+func (r *rows) hit(end int64, v *variant, _ int64, old bool) {
 	if old {
 		return
 	}

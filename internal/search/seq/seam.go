@@ -43,7 +43,7 @@ func (m *merger) head(e edge, old bool) {
 				v.matched = string(seqmatch.AppendMatched(nil, text[lo:][h.End-h.Len:h.End], h.Minus))
 			}
 			into := lo + int(h.End) - len(left)
-			m.hit(e.before+int64(into), v, old || into == 0 && m.open && m.old)
+			m.hit(e.before+int64(into), v, 1, old || into == 0 && m.open && m.old)
 		}
 		m.env.Stats.Scanned.Add(int64(hi - lo))
 		m.env.Stats.Primary.Add(int64(len(w.hits)))

@@ -6,11 +6,11 @@
 // others, the primary ones, are searched for (Gagie, Gawrychowski and Puglisi,
 // "Approximate pattern matching in LZ77-compressed texts", 2015).
 //
-// An engine says which anchors of a segment need a matcher, and which copies
-// account for the rest (route.go). Their text is scanned in batches (batch.go)
-// and the hits travel in frames (scan.go, frame.go). The merger derives the
-// secondary hits, scans the seams between segments (merge.go), and feeds a
-// report (rows.go, tally.go).
+// An engine chooses a route through a segment (route.go). It gives some anchors to
+// the matcher, in batches (batch.go), and may derive the other hits from theirs
+// (derive.go). The hits travel in frames (scan.go, body.go, frame.go). The merger
+// scans the seams between segments (merge.go, seam.go), and feeds a report (rows.go,
+// tally.go), whose rows are printed (print.go).
 package seq
 
 import (
@@ -18,7 +18,8 @@ import (
 	"fmt"
 	"sync"
 
-	"github.com/lzscan/lzscan/internal/base/mem"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/match/lzwmatch"
 	"github.com/lzscan/lzscan/internal/match/seqmatch"
 	"github.com/lzscan/lzscan/internal/search"
@@ -41,7 +42,6 @@ type compiled struct {
 	limits  limits
 	bases   func() (*alphabet, error)
 	protein func() (*alphabet, error)
-	buffers mem.Buffers // for rebuilt text
 }
 
 // limits bound the memory of a search. Tests lower them.
@@ -49,18 +49,24 @@ type limits struct {
 	batchLen     int64 // symbols that are scanned at once
 	batchHits    int   // a batch with more is split
 	tableBytes   int   // a segment with more bytes of primary hits is scanned whole instead
+	listHits     int64 // and so is one with more hits in all, unless they can be counted
 	frameRecords int   // bytes of records after which a frame is closed
 }
 
 // A batch and its planes stay in the second-level cache.
-var defaultLimits = limits{batchLen: 256 << 10, batchHits: 1 << 19, tableBytes: 64 << 20, frameRecords: 1 << 20}
+var defaultLimits = limits{batchLen: 256 << 10, batchHits: 1 << 19, tableBytes: 64 << 20, listHits: 1 << 24, frameRecords: 1 << 20}
 
 // An alphabet is the patterns, compiled for bases or for protein.
 type alphabet struct {
 	*seqmatch.Matcher
-	reach   int64
-	filter  *lzwmatch.Filter
-	workers sync.Pool // of *worker
+	reach     int64
+	filter    *lzwmatch.Filter
+	workers   sync.Pool // of *worker
+	isProtein bool
+
+	// What has been found in the texts that shards share.
+	derived par.Recent[codec.Text, *hitSet]
+	primary par.Recent[stretchKey, *hitTable]
 }
 
 // Compile checks a search of sequences, and prepares it.
@@ -156,7 +162,7 @@ func (s *compiled) compile(protein bool) (*alphabet, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &alphabet{Matcher: m, reach: int64(m.Reach()), filter: s.newFilter(m)}, nil
+	return &alphabet{Matcher: m, reach: int64(m.Reach()), filter: s.newFilter(m), isProtein: protein}, nil
 }
 
 func (s *compiled) alphabetOf(protein bool) (*alphabet, error) {

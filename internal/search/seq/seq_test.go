@@ -138,7 +138,7 @@ func TestCountWithoutExpanding(t *testing.T) {
 	}
 	text, err := lz77.NewText(append(phrases, lz77.Phrase{Literals: 1}), strings.NewReader(longer+"\n"))
 	check(t, err)
-	seg := &search.Segment{Len: text.Len(), Extents: []search.Extent{{Len: text.Len()}}, Shard: shardOf(text)}
+	seg := &search.Segment{Len: text.Len(), Extents: []search.Extent{{Len: text.Len()}}, Stored: storedLZ77(text)}
 	for _, engine := range []query.Engine{query.Auto, query.SLP} {
 		r := newRun(t, query.Search{Patterns: patterns(pattern), Count: true, Engine: engine}).scan(t, false, seg)
 		if got, _ := r.merge(t, []source{{}}); got != fmt.Sprintln(counts[1]) || r.env.Stats.Rebuilt.Load() > 5000 {

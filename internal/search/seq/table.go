@@ -1,6 +1,7 @@
 package seq
 
 import (
+	"hash/crc32"
 	"math"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
@@ -77,7 +78,8 @@ func (t *hitTable) add(later *hitTable) {
 		ids[i] = t.intern([]byte(coded))
 	}
 	for _, h := range later.hits {
-		t.hits = append(t.hits, secondary.Occurrence{Pos: h.Pos, ID: ids[h.ID]})
+		h.ID = ids[h.ID]
+		t.hits = append(t.hits, h)
 	}
 }
 
@@ -87,85 +89,23 @@ func (t *hitTable) size() int {
 	return perHit*len(t.hits) + perVariant*len(t.variants) + t.variantBytes
 }
 
-// append appends the table, and the copies that repeat its hits.
-func (t *hitTable) append(b []byte, carriers []secondary.Copy) []byte {
-	b = wire.AppendInt(b, len(t.variants))
-	for _, coded := range t.variants {
-		b = append(b, coded...)
+// variantsFrame returns the frame of some coded variants, and its checksum.
+func variantsFrame(variants []string) ([]byte, uint32) {
+	list := wire.AppendInt(nil, len(variants))
+	for _, coded := range variants {
+		list = append(list, coded...)
 	}
-	b = wire.AppendInt(b, len(t.hits))
-	var pos int64
-	for _, h := range t.hits {
-		b = wire.AppendInt(wire.AppendInt(b, h.Pos-pos), h.ID)
-		pos = h.Pos
+	checksum := crc32.ChecksumIEEE(list)
+	return append(wire.AppendInt(wire.AppendInt(nil, frameVariants), checksum), list...), checksum
+}
+
+func (s *compiled) readVariants(r *wire.Reader) []variant {
+	variants := make([]variant, r.Count())
+	for i := range variants {
+		variants[i] = s.readVariant(r)
 	}
-	b = wire.AppendInt(b, len(carriers))
-	pos = 0
-	for _, c := range carriers {
-		b = wire.AppendInt(wire.AppendInt(wire.AppendInt(b, c.Dst-pos), c.Dst-c.Src), c.Len)
-		pos = c.Dst + c.Len
-	}
-	return b
+	return variants
 }
 
 // maxOffset bounds the offsets in a frame, so that their sums do not overflow.
 const maxOffset = math.MaxInt64 / 4
-
-// A hitList is a table as the merger has it, with the secondary hits derived.
-type hitList struct {
-	variants []variant
-	// For a count, the hits that are plainly rows are in counted and never
-	// listed. All others are in listed.
-	listed  *secondary.List
-	counted *secondary.List
-}
-
-// readList reads what hitTable.append wrote. It returns nil after a fault.
-func (s *compiled) readList(r *wire.Reader, reach int64) *hitList {
-	l := &hitList{variants: make([]variant, r.Count())}
-	for i := range l.variants {
-		l.variants[i] = s.readVariant(r)
-	}
-	hits := make([]secondary.Occurrence, r.Count())
-	var pos int64
-	for i := range hits {
-		pos += r.Int64(maxOffset - pos)
-		hits[i] = secondary.Occurrence{Pos: pos, ID: uint32(r.Int(len(l.variants) - 1))}
-	}
-	carriers := readCarriers(r, hits, reach)
-	if r.Err() != nil {
-		return nil
-	}
-	if s.answer == answerCount {
-		var rows, others = hits[:0], []secondary.Occurrence(nil)
-		for _, h := range hits {
-			if l.variants[h.ID].Kind == seqmatch.Row {
-				rows = append(rows, h)
-			} else {
-				others = append(others, h)
-			}
-		}
-		l.counted = secondary.Derive(rows, carriers, reach)
-		hits = others
-	}
-	l.listed = secondary.Derive(hits, carriers, reach)
-	return l
-}
-
-// readCarriers reads copies, and checks what [secondary.Derive] relies on.
-func readCarriers(r *wire.Reader, primary []secondary.Occurrence, reach int64) []secondary.Copy {
-	carriers := make([]secondary.Copy, r.Count())
-	var end int64
-	for i := range carriers {
-		dst := end + r.Int64(maxOffset-end)
-		c := secondary.Copy{Dst: dst, Src: dst - r.Int64(dst), Len: r.Int64(maxOffset - dst)}
-		carriers[i], end = c, dst+c.Len
-		for len(primary) > 0 && primary[0].Pos < dst+reach {
-			primary = primary[1:]
-		}
-		if c.Src == dst || c.Len <= reach || len(primary) > 0 && primary[0].Pos < end {
-			r.Fail("an impossible copy")
-		}
-	}
-	return carriers
-}

@@ -14,9 +14,9 @@ func (count) end()                {}
 func (count) enter(string)        {}
 func (count) leave(bool)          {}
 
-func (c count) hit(_ int64, _ *variant, old bool) {
+func (c count) hit(_ int64, _ *variant, n int64, old bool) {
 	if !old {
-		c.out.Rows++
+		c.out.Rows += n
 	}
 }
 
@@ -58,11 +58,11 @@ func (*summary) begin(search.Source) {}
 func (*summary) end()                {}
 func (*summary) enter(string)        {}
 
-func (s *summary) hit(_ int64, v *variant, old bool) {
+func (s *summary) hit(_ int64, v *variant, n int64, old bool) {
 	s.best.add(v)
 	if !old {
-		s.out.Rows++
-		s.out.Hits[v.Pattern]++
+		s.out.Rows += n
+		s.out.Hits[v.Pattern] += n
 	}
 }
 
@@ -88,10 +88,10 @@ func newMissing(q query.Search, out *output) *missing {
 	return &missing{Search: q, out: out, best: best{plusOne: make([]int32, len(q.Patterns))}}
 }
 
-func (m *missing) begin(source search.Source)      { m.row.Source = source.Name }
-func (*missing) end()                              {}
-func (m *missing) enter(record string)             { m.row.Record = record }
-func (m *missing) hit(_ int64, v *variant, _ bool) { m.best.add(v) }
+func (m *missing) begin(source search.Source)               { m.row.Source = source.Name }
+func (*missing) end()                                       {}
+func (m *missing) enter(record string)                      { m.row.Record = record }
+func (m *missing) hit(_ int64, v *variant, _ int64, _ bool) { m.best.add(v) }
 
 func (m *missing) leave(old bool) {
 	defer m.best.reset()

@@ -42,6 +42,9 @@ func Info(ctx context.Context, w io.Writer, m *shard.Root, format query.Format) 
 	for _, s := range m.Shards {
 		t.stored += s.Size
 	}
+	for _, r := range m.References {
+		t.stored += r.Size
+	}
 	for _, f := range m.Indexes {
 		t.stored += f.Size
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
@@ -30,8 +31,11 @@ func Verify(ctx context.Context, cores *par.Cores, root *shard.Root, report func
 		return err
 	}
 	others := slices.Concat(root.PageFiles(), root.Indexes)
+	for _, r := range root.References {
+		others = append(others, r.File)
+	}
 	v := &verifier{root: root, cores: cores, report: report, progress: progress, total: int64(len(root.Shards) + len(others)),
-		shards: make([]shardCheck, len(root.Shards))}
+		shards: make([]shardCheck, len(root.Shards)), opener: shardfile.NewOpener(cores, root.Dir, root.References)}
 	for _, page := range root.Pages {
 		for _, i := range page.Shards() {
 			v.shards[i].pagesLeft++
@@ -69,6 +73,7 @@ func Verify(ctx context.Context, cores *par.Cores, root *shard.Root, report func
 
 type verifier struct {
 	root     *shard.Root
+	opener   *shardfile.Opener
 	cores    *par.Cores
 	report   func(Damage) error
 	progress func(done, total int64)
@@ -117,7 +122,7 @@ func (v *verifier) checkPage(ctx context.Context, shards []int, sources []shard.
 
 // restore tries extents of a shard, and notes their sources in d.
 func (v *verifier) restore(ctx context.Context, listed shard.Shard, extents []sourceExtent, d *Damage) {
-	r := restore.NewReader(ctx, v.cores, v.root.Dir)
+	r := restore.NewReader(ctx, v.cores, v.opener)
 	defer r.Close()
 	for _, e := range extents {
 		stored, err := r.Extent(listed, e.Extent)

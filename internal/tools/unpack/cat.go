@@ -11,6 +11,7 @@ import (
 	"github.com/lzscan/lzscan/internal/base/usertext"
 	"github.com/lzscan/lzscan/internal/corpus/byname"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/input/fastx"
 	"github.com/lzscan/lzscan/internal/search/plan"
@@ -82,7 +83,7 @@ func (c *Cat) stored(ctx context.Context, w io.Writer, printer *byname.Printer, 
 }
 
 func (c *Cat) corpus(ctx context.Context, w io.Writer, dir string, m *shard.Manifest) error {
-	r := restore.NewReader(ctx, c.Cores, dir)
+	r := restore.NewReader(ctx, c.Cores, shardfile.NewOpener(c.Cores, dir, m.References))
 	defer r.Close()
 	for i := range m.Sources {
 		if c.wants(m.Sources[i].Name) {

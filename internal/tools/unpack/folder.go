@@ -14,6 +14,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/shard"
@@ -54,7 +55,7 @@ func (f Folder) Write(ctx context.Context, dir string) (written int, err error) 
 			return 0, err
 		}
 	}
-	r := restore.NewReader(ctx, f.Cores, dir)
+	r := restore.NewReader(ctx, f.Cores, shardfile.NewOpener(f.Cores, dir, m.References))
 	defer r.Close()
 	var faults []error
 	for _, i := range chosen {

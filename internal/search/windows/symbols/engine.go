@@ -3,15 +3,11 @@ package symbols
 import (
 	"context"
 	"errors"
-	"io"
 
-	"github.com/lzscan/lzscan/codecs/lz77"
-	"github.com/lzscan/lzscan/codecs/lzw"
 	"github.com/lzscan/lzscan/codecs/slp"
-	"github.com/lzscan/lzscan/internal/match/lzwmatch"
-	"github.com/lzscan/lzscan/internal/match/secondary"
+	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/match/subseq"
-	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -23,115 +19,94 @@ const (
 	lz77RuleCost = 4000 // the rules for a phrase
 	lzwRuleCost  = 150  // the rules for a block
 
-	// Below this mean phrase length, decoding a whole shard beats extracting its parts.
-	longPhrase = 2048
 )
 
-// compressed is what the engines need of either codec.
-type compressed struct {
-	io.ReaderAt
-	phrases  int64
-	literals int64
-	ruleCost int64 // for each phrase
-
-	copies      func(minLen int64) []secondary.Copy
-	grammar     func() (*slp.Grammar, error)
-	decodeWhole func(dst []byte) error // nil if ReadAt is as good
+// An indexed is the index of a text, and the engine that has made it.
+type indexed struct {
+	subseq.Index // nil if the text is to be decoded
+	engine       query.Engine
 }
 
-func openCompressed(seg *search.Segment) (compressed, error) {
-	if !seg.IsLZ77() {
-		return ofLZW(seg.LZW), nil
+// index returns the index of all of a view's text. That of a shared text is built once.
+func (j *segmentScan) index(ctx context.Context, view codec.View) (indexed, error) {
+	text, ok := view.Text.(codec.Phrased)
+	if !ok {
+		return indexed{}, nil
 	}
-	t, err := seg.Shard.Text()
-	if err != nil {
-		return compressed{}, err
+	build := func(cores *par.Cores) (indexed, error) {
+		index, err := j.buildIndex(ctx, cores, text)
+		if index.Index != nil {
+			j.env.Stats.Scanned.Add(index.Scanned())
+			j.env.Stats.Rebuilt.Add(index.Scanned())
+		}
+		return index, err
 	}
-	return ofLZ77(t), nil
+	if !view.Shared {
+		return build(j.env.Cores)
+	}
+	return j.p.indexes.Get(text, j.env.Cores.Threads(), func() (indexed, error) { return build(j.env.Cores.Apart()) })
 }
 
-func ofLZ77(t *lz77.Text) compressed {
-	c := compressed{
-		ReaderAt: t, phrases: int64(t.NumPhrases()), literals: t.Pool().Size(), ruleCost: lz77RuleCost,
-		copies:  func(minLen int64) []secondary.Copy { return secondary.Copies(t, minLen) },
-		grammar: func() (*slp.Grammar, error) { return slp.FromLZ77(t) },
+// buildIndex builds the index of the engine that is asked for or is cheapest.
+func (j *segmentScan) buildIndex(ctx context.Context, cores *par.Cores, text codec.Phrased) (indexed, error) {
+	_, isLZW := text.(*codec.LZW)
+	ruleCost := int64(lz77RuleCost)
+	if isLZW {
+		ruleCost = lzwRuleCost
 	}
-	if t.Len()/longPhrase < c.phrases {
-		c.decodeWhole = t.Decode
-	}
-	return c
-}
-
-func ofLZW(t *lzw.Text) compressed {
-	c := compressed{
-		ReaderAt: t, ruleCost: lzwRuleCost,
-		copies:  func(minLen int64) []secondary.Copy { return lzwmatch.Copies(t, minLen) },
-		grammar: func() (*slp.Grammar, error) { return slp.FromLZW(t) },
-	}
-	for _, e := range t.Epochs() {
-		c.phrases += int64(len(e.Blocks()))
-	}
-	return c
-}
-
-// index builds the index of the engine that is asked for or is cheapest. It
-// returns nil if the text is to be decoded.
-func (j *segmentScan) index(ctx context.Context, text compressed) (subseq.Index, error) {
 	engine := j.options.Engine
 	// Scanning takes a part that is fixed and a part that follows the pattern's
 	// length; rules only the latter.
 	steps := float64(j.p.Len()) / 8
 	perSymbol := scanCost * (3 + steps) / 4
-	decoding := float64(j.seg.Len) * perSymbol
-	inducing := float64(text.phrases*text.ruleCost)*(1+steps)/2 + float64(text.literals)*perSymbol
+	decoding := float64(text.Len()) * perSymbol
+	inducing := float64(text.Phrases()*ruleCost)*(1+steps)/2 + float64(text.Literals())*perSymbol
 
 	auto := engine == "" || engine == query.Auto
 	// Where phrases are short, following even half of them costs more than a scan.
-	worthSurvey := auto && j.seg.IsLZ77() && text.literals < j.seg.Len/4*3 && float64(text.phrases/2*extractCost) < decoding
+	worthSurvey := auto && !isLZW && text.Literals() < text.Len()/4*3 && float64(text.Phrases()/2*extractCost) < decoding
 	if engine == query.Boundary || worthSurvey {
 		parse, survey, err := j.survey(text)
 		if err != nil {
-			return nil, err
+			return indexed{}, err
 		}
 		read := float64(parse.Uncopied()+2*parse.Reach*int64(len(parse.Copies))) * perSymbol
 		perRecord := 2 * float64(survey.Records) * (extractCost + float64(parse.Reach)*perSymbol)
 		inducing += perRecord
 		if following := read + float64(len(parse.Copies))*extractCost + perRecord; !auto || survey.Local && following < min(decoding, inducing) {
-			copies, err := j.p.NewCopies(ctx, j.env.Cores, parse)
+			copies, err := j.p.NewCopies(ctx, cores, parse)
 			if err == nil {
-				j.env.Stats.Used(query.Boundary, j.seg.Len)
-				return copies, nil
+				return indexed{copies, query.Boundary}, nil
 			} else if !errors.Is(err, subseq.ErrNotLocal) {
-				return nil, err
+				return indexed{}, err
 			}
 		}
 	}
 
 	// Unlike a scan, the induction keeps only one thread busy.
 	if engine == query.Decode || engine != query.SLP && inducing*float64(j.env.Cores.Threads()) > decoding {
-		return nil, nil
+		return indexed{}, nil
 	}
 	rules, err := j.rules(ctx, text)
 	if engine != query.SLP && (errors.Is(err, slp.ErrTooLarge) || errors.Is(err, subseq.ErrTooManyRules)) {
-		return nil, nil
+		return indexed{}, nil
 	} else if err != nil {
-		return nil, err
+		return indexed{}, err
 	}
-	j.env.Stats.Used(query.SLP, j.seg.Len)
-	return rules, nil
+	return indexed{rules, query.SLP}, nil
 }
 
-func (j *segmentScan) survey(text compressed) (subseq.Parse, subseq.Survey, error) {
+func (j *segmentScan) survey(text codec.Phrased) (subseq.Parse, subseq.Survey, error) {
 	scanner := j.p.scanner()
 	defer j.p.scanners.Put(scanner)
-	survey, err := scanner.Survey(text, j.seg.Len)
+	survey, err := scanner.Survey(text, text.Len())
 	j.env.Stats.Scanned.Add(scanner.Scanned)
 	j.env.Stats.Rebuilt.Add(scanner.Scanned)
-	return subseq.Parse{Text: text, Len: j.seg.Len, Copies: text.copies(2 * survey.Reach), Reach: survey.Reach}, survey, err
+	return subseq.Parse{Text: text, Len: text.Len(), Copies: text.ForwardCopies(2 * survey.Reach), Reach: survey.Reach}, survey, err
 }
 
-func (j *segmentScan) rules(ctx context.Context, text compressed) (*subseq.Rules, error) {
-	g, err := text.grammar()
+func (j *segmentScan) rules(ctx context.Context, text codec.Phrased) (*subseq.Rules, error) {
+	g, err := text.Grammar()
 	if err != nil {
 		return nil, err
 	}

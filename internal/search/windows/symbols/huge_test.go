@@ -2,11 +2,14 @@ package symbols
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/lzscan/lzscan/codecs/lz77"
 	"github.com/lzscan/lzscan/codecs/slp"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/match/secondary"
 	"github.com/lzscan/lzscan/query"
 	"github.com/lzscan/lzscan/shard"
@@ -49,9 +52,9 @@ func TestMatchesInATerabyte(t *testing.T) {
 	grammar := must(slp.FromLZ77(text))
 	for pattern, want := range map[string]int64{"CAC": short, "CAAC": long, "AAA": 0} {
 		reach := int64(len(pattern) - 1)
-		copies := secondary.Copies(text, reach+1)
+		copies := slices.Values(codec.NewLZ77(text).ForwardCopies(reach + 1))
 		var primary []secondary.Occurrence
-		for r := range secondary.Primary(text.Len(), copies, reach) {
+		for r := range secondary.Primary(secondary.Range{Hi: text.Len()}, copies, reach) {
 			mark, window := grammar.Bookmark(r.Lo, r.Hi-r.Lo+reach), make([]byte, len(pattern))
 			for end := max(r.Lo, reach); end < r.Hi; end++ {
 				if err := grammar.ReadNear(mark, window, end-reach); err != nil {
@@ -62,7 +65,10 @@ func TestMatchesInATerabyte(t *testing.T) {
 				}
 			}
 		}
-		if got := secondary.Derive(primary, copies, reach).Rank(text.Len()); got != want {
+		var got int64
+		counter := secondary.Count(primary, 1, secondary.Parse{Len: text.Len(), Reach: reach, Copies: copies}, math.MaxInt64)
+		counter.Between(0, text.Len(), func(_ uint32, n int64) { got = n })
+		if got != want {
 			t.Errorf("%s occurs %d times, want %d", pattern, got, want)
 		}
 	}

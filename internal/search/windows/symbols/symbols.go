@@ -9,12 +9,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"sync"
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/match/subseq"
 	"github.com/lzscan/lzscan/internal/search"
@@ -40,13 +40,13 @@ type Query struct {
 	protein compiled
 
 	parts mem.Buffers // buffers for rebuilt text
-	texts mem.Buffers
 }
 
 type compiled struct {
 	*subseq.Pattern
 	err      error
 	scanners sync.Pool
+	indexes  par.Recent[codec.Text, indexed] // of shared texts
 }
 
 func (c *compiled) scanner() *subseq.Scanner {
@@ -127,7 +127,7 @@ func (q *Query) Scan(ctx context.Context, env *search.Env, seg *search.Segment, 
 	if seg.Plain != nil {
 		return j.scanText(ctx, func(_ []byte, lo, hi int64) ([]byte, error) { return seg.Plain[lo:hi], nil })
 	}
-	text, err := openCompressed(seg)
+	text, err := seg.Text()
 	if err != nil {
 		return err
 	}
@@ -135,26 +135,23 @@ func (q *Query) Scan(ctx context.Context, env *search.Env, seg *search.Segment, 
 	switch {
 	case err != nil:
 		return err
-	case index != nil:
-		return j.scanIndex(ctx, index)
+	case index.Index != nil:
+		env.Stats.Used(index.engine, seg.Len)
+		return j.scanIndex(ctx, index.Index, text.Off)
 	}
 	return j.decode(ctx, text)
 }
 
 // decode rebuilds all the text and scans it.
-func (j *segmentScan) decode(ctx context.Context, text compressed) error {
+func (j *segmentScan) decode(ctx context.Context, text codec.View) error {
 	j.env.Stats.Rebuilt.Add(j.seg.Len)
-	if text.decodeWhole != nil {
-		whole := j.texts.Get(int(j.seg.Len))[:j.seg.Len]
-		defer j.texts.Put(whole)
-		if err := text.decodeWhole(whole); err != nil {
+	if phrased, ok := text.Text.(codec.Phrased); ok {
+		if _, err := phrased.Expect(j.seg.Len); err != nil {
 			return err
 		}
-		return j.scanText(ctx, func(_ []byte, lo, hi int64) ([]byte, error) { return whole[lo:hi], nil })
 	}
 	return j.scanText(ctx, func(buffer []byte, lo, hi int64) ([]byte, error) {
-		_, err := io.ReadFull(io.NewSectionReader(text, lo, hi-lo), buffer[:hi-lo])
-		return buffer[:hi-lo], err
+		return buffer[:hi-lo], codec.ReadFull(text, buffer[:hi-lo], lo)
 	})
 }
 
@@ -184,12 +181,12 @@ func (j *segmentScan) scanText(ctx context.Context, read func(buffer []byte, lo,
 	})
 }
 
-// scanIndex asks the index about each record.
-func (j *segmentScan) scanIndex(ctx context.Context, index subseq.Index) error {
+// scanIndex asks the index about each record. The segment begins at origin in its text.
+func (j *segmentScan) scanIndex(ctx context.Context, index subseq.Index, origin int64) error {
 	scanner := j.p.scanner()
 	defer func() {
-		j.env.Stats.Scanned.Add(index.Scanned() + scanner.Scanned)
-		j.env.Stats.Rebuilt.Add(index.Scanned() + scanner.Scanned)
+		j.env.Stats.Scanned.Add(scanner.Scanned)
+		j.env.Stats.Rebuilt.Add(scanner.Scanned)
 		j.p.scanners.Put(scanner)
 	}()
 	spill := func() error {
@@ -205,7 +202,7 @@ func (j *segmentScan) scanIndex(ctx context.Context, index subseq.Index) error {
 				if !r.Last {
 					return nil
 				}
-				if err := scanner.Extend(j.gathered, index, lo, r.Off+r.Len-1, spill); err != nil {
+				if err := scanner.Extend(j.gathered, index, origin+lo, origin+r.Off+r.Len-1, spill); err != nil {
 					return err
 				}
 				j.gathered.EndRecord()
@@ -216,7 +213,7 @@ func (j *segmentScan) scanIndex(ctx context.Context, index subseq.Index) error {
 				return err
 			}
 		}
-		return scanner.Extend(j.gathered, index, lo, e.End(), spill)
+		return scanner.Extend(j.gathered, index, origin+lo, origin+e.End(), spill)
 	})
 }
 

@@ -5,14 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/lzscan/lzscan/codecs/lz77"
 	"github.com/lzscan/lzscan/codecs/lzw"
+	"github.com/lzscan/lzscan/internal/base/mirror"
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
-	"github.com/lzscan/lzscan/internal/format/shardfile"
+	"github.com/lzscan/lzscan/internal/format/reference/referencetest"
 	"github.com/lzscan/lzscan/internal/input/fastx"
 	"github.com/lzscan/lzscan/internal/match/subseq"
 	"github.com/lzscan/lzscan/internal/search"
@@ -31,7 +34,7 @@ func must[T any](v T, err error) T {
 
 func lz77Segment(text *lz77.Text) *search.Segment {
 	return &search.Segment{Len: text.Len(), Extents: []search.Extent{{Len: text.Len()}},
-		Shard: &shardfile.Shard{Text: func() (*lz77.Text, error) { return text, nil }}}
+		Stored: func() (codec.View, error) { return codec.View{Text: codec.NewLZ77(text)}, nil }}
 }
 
 // answer runs a query over the segments of one source, of which some are old.
@@ -55,7 +58,7 @@ func answer(t *testing.T, options query.Windows, kind shard.Kind, old int, segme
 }
 
 // randomSource returns the segments of a source, in all three forms, and its text.
-func randomSource(rng *rand.Rand, count, scale int) (segments []*search.Segment, whole []byte, cuts []int) {
+func randomSource(t testing.TB, rng *rand.Rand, count, scale int) (segments []*search.Segment, whole []byte, cuts []int) {
 	symbols := strings.Repeat("ACGT", 100) + "N\n"
 	for len(segments) < count {
 		var phrases []lz77.Phrase
@@ -72,14 +75,19 @@ func randomSource(rng *rand.Rand, count, scale int) (segments []*search.Segment,
 		parse, text := must(lz77.NewText(phrases, bytes.NewReader(pool))), make([]byte, n)
 		must(parse.ReadAt(text, 0))
 		seg := lz77Segment(parse)
-		switch rng.IntN(4) {
+		switch rng.IntN(5) {
+		case 2: // a view that copies from the text before it, which is its mirror
+			mirrored := slices.Clone(text)
+			mirror.InPlace(mirrored)
+			chain := referencetest.Load(t, referencetest.Files(t, rng, slices.Concat(mirrored, []byte("\n"), text), 2))
+			seg.Stored = func() (codec.View, error) { return codec.View{Text: chain, Off: n + 1, Shared: true}, nil }
 		case 0:
-			seg.Shard, seg.Plain = nil, text
+			seg.Stored, seg.Plain = nil, text
 		case 1:
 			var stream bytes.Buffer
 			w := must(lzw.NewWriter(&stream, 12))
 			must(must(w.Write(text)), w.Close())
-			seg.Shard, seg.LZW = nil, must(lzw.Parse(stream.Bytes()))
+			seg.Stored, seg.LZW = nil, must(lzw.Parse(stream.Bytes()))
 		}
 		part := recordtable.Entry{Before: int64(len(whole) - 1 - bytes.LastIndexByte(whole, '\n'))}
 		part.Open = text[n-1] != '\n'
@@ -141,7 +149,7 @@ func TestEveryEngineAndForm(t *testing.T) {
 		if seed < 3 { // several parts and full frames
 			scale, pattern = partLen/4, "AG"
 		}
-		segments, text, cuts := randomSource(rng, 1+rng.IntN(4), scale)
+		segments, text, cuts := randomSource(t, rng, 1+rng.IntN(4), scale)
 		kind, old := []shard.Kind{shard.Seq, shard.Seq, shard.Text}[rng.IntN(3)], rng.IntN(2)*rng.IntN(len(cuts))
 		options := query.Windows{Pattern: pattern, Window: 1 + rng.Int64N([]int64{30, 900}[rng.IntN(2)]),
 			List: seed%3 == 1, PerRecord: seed%3 == 2}

@@ -1,0 +1,192 @@
+package reference
+
+// Extraction follows each copy back until it reaches the pool: some ten steps on
+// real collections, each a miss in the cache. So many stretches are followed in
+// turns, and the processor waits for all their misses at once.
+//
+// A chain of z copies can take z steps for every symbol. So the steps are added
+// up, and once they have cost as much as unfolding the text would, it is unfolded,
+// and serves all later reads. Any series of reads thus takes time linear in the
+// phrases, the leaves of the rope and the length of what is read.
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lzscan/lzscan/internal/base/mirror"
+	"github.com/lzscan/lzscan/internal/match/secondary"
+)
+
+const (
+	// Unfolding takes about as long as so many steps for each phrase, and one for so many symbols.
+	stepsPerPhrase = 64
+	symbolsPerStep = 512
+
+	turnLen = 128
+	// Copies along one diagonal with up to this many literals between them, as around
+	// a substitution, are followed as one. The literals are put in afterwards.
+	maxPatch = 16
+)
+
+// A stretch says that n symbols of the result, from dstOff on, are those from pos
+// on, or their mirror.
+type stretch struct {
+	pos      int64
+	dstOff   int32
+	n        int32
+	mirrored bool
+}
+
+// cut returns the part of s that is from lo to hi.
+func (s stretch) cut(lo, hi int64) stretch {
+	skipped := lo - s.pos
+	if s.mirrored {
+		skipped = s.pos + int64(s.n) - hi
+	}
+	return stretch{lo, s.dstOff + int32(skipped), int32(hi - lo), s.mirrored}
+}
+
+// along returns s, moved to its source. It has no branch to mispredict.
+func (s stretch) along(d diagonal) stretch {
+	mirrors := int64(d) >> 63
+	s.pos = (s.pos ^ mirrors) - int64(d) + (2-int64(s.n))&mirrors
+	s.mirrored = s.mirrored != (mirrors != 0)
+	return s
+}
+
+// A patch is a stretch of the pool, or one symbol of it repeated.
+type patch struct {
+	stretch
+	run bool
+}
+
+type extraction struct {
+	waiting []stretch
+	patches []patch
+
+	turn  [turnLen]stretch
+	found [turnLen]uint32 // the phrase of each, or one shortly before it
+}
+
+var extractions = sync.Pool{New: func() any { return new(extraction) }}
+
+// Gather fills dst with the text of some ranges, and a line feed between each two.
+func (t *Text) Gather(dst []byte, ranges []secondary.Range) error {
+	e := extractions.Get().(*extraction)
+	defer extractions.Put(e)
+	e.waiting = e.waiting[:0]
+	e.patches = e.patches[:0]
+	var at int32
+	for _, r := range ranges {
+		if n := int32(r.Hi - r.Lo); n > 0 {
+			e.waiting = append(e.waiting, stretch{pos: r.Lo, dstOff: at, n: n})
+			at += n
+		}
+		if int(at) < len(dst) {
+			dst[at] = '\n'
+			at++
+		}
+	}
+
+	allowed := stepsPerPhrase*t.Phrases() + t.Len()/symbolsPerStep
+	for len(e.waiting) > 0 && t.unfolded.Load() == nil {
+		steps := 0
+		for steps < 64*turnLen && len(e.waiting) > 0 {
+			steps += t.turn(e)
+		}
+		if t.steps.Add(int64(steps)) > allowed {
+			if err := t.unfold(); err != nil {
+				return err
+			}
+		}
+	}
+	for _, s := range e.waiting {
+		symbols := dst[s.dstOff:][:s.n]
+		t.unfolded.Load().read(symbols, s.pos)
+		if s.mirrored {
+			mirror.InPlace(symbols)
+		}
+	}
+	// What was found later lies under what was found earlier.
+	for _, p := range slices.Backward(e.patches) {
+		symbols := dst[p.dstOff:][:p.n]
+		if p.run {
+			t.readPool(symbols[:1], p.pos)
+			fill(symbols, symbols[0])
+		} else {
+			t.readPool(symbols, p.pos)
+		}
+		if p.mirrored {
+			mirror.InPlace(symbols)
+		}
+	}
+	return nil
+}
+
+// turn takes one step for each of the last stretches that wait, and returns their number.
+func (t *Text) turn(e *extraction) int {
+	rest := max(len(e.waiting)-turnLen, 0)
+	turn := e.turn[:copy(e.turn[:], e.waiting[rest:])]
+	found := e.found[:len(turn)]
+	e.waiting = e.waiting[:rest]
+
+	// Loops without branches, whose loads overlap.
+	phrases := t.phrases
+	for k := range turn {
+		found[k] = t.buckets[t.bucketOf(turn[k].pos)]
+	}
+	for range 2 {
+		for k := range turn {
+			found[k] += uint32(uint64(phrases[found[k]+1].start-turn[k].pos-1) >> 63)
+		}
+	}
+	for k, s := range turn {
+		i := int(found[k])
+		if phrases[i+1].start <= s.pos {
+			i = t.find(s.pos)
+		}
+		p := &phrases[i]
+		if s.pos >= p.copyOff() && s.pos+int64(s.n) <= phrases[i+1].start && p.diagonal != run {
+			e.waiting = append(e.waiting, s.along(p.diagonal))
+		} else {
+			t.split(e, s, i)
+		}
+	}
+	return len(turn)
+}
+
+// split takes a step for a stretch that begins in phrase i, and is not all in a copy.
+func (t *Text) split(e *extraction, s stretch, i int) {
+	end := s.pos + int64(s.n)
+	if next := &t.phrases[i+1]; next.start < end && s.pos >= next.start-ContextLen && t.echoes[i+1] == overlap && end <= t.phrases[i+2].start {
+		e.waiting = append(e.waiting, s.along(next.diagonal))
+		return
+	}
+	var open match // a copy that the next may extend
+	follow := func() {
+		if open.start < open.end {
+			e.waiting = append(e.waiting, s.cut(open.start, open.end).along(open.diagonal))
+		}
+	}
+	for ; t.phrases[i].start < end; i++ {
+		p := &t.phrases[i]
+		if lo, hi := max(p.start, s.pos), min(p.copyOff(), end); lo < hi {
+			literals := s.cut(lo, hi)
+			literals.pos += int64(p.poolOff) - p.start
+			e.patches = append(e.patches, patch{stretch: literals})
+		}
+		switch lo, hi := max(p.copyOff(), s.pos), min(t.phrases[i+1].start, end); {
+		case lo >= hi:
+		case p.diagonal == run:
+			repeated := s.cut(lo, hi)
+			repeated.pos = int64(p.poolOff) + int64(p.literals) - 1
+			e.patches = append(e.patches, patch{stretch: repeated, run: true})
+		case p.diagonal == open.diagonal && lo-open.end <= maxPatch:
+			open.end = hi
+		default:
+			follow()
+			open = match{lo, hi, p.diagonal}
+		}
+	}
+	follow()
+}

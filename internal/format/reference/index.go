@@ -1,0 +1,154 @@
+package reference
+
+import (
+	"math/bits"
+
+	"github.com/lzscan/lzscan/internal/base/mem"
+)
+
+// seedLen is the length of the substrings that are indexed. It is odd, so that a
+// seed around a variant is the same seed on both strands.
+const seedLen = 21
+
+// A seed stands for seedLen symbols and their mirror alike.
+type seed struct {
+	hash   uint64
+	turned bool // it is the mirror that was hashed
+}
+
+// seedAt returns the seed that begins at off.
+func (s *strands) seedAt(off int) seed {
+	symbols := s.straight[off : off+seedLen]
+	other := s.mirrored[len(s.straight)-off-seedLen:][:seedLen]
+	// The middle words differ, since no symbol is its own mirror.
+	const middle = seedLen/2 - 4
+	turned := word(other, middle) < word(symbols, middle)
+	if turned {
+		symbols = other
+	}
+	hi, lo := bits.Mul64(word(symbols, 0)^0x9E3779B97F4A7C15, word(symbols, 8)*0xC2B2AE3D27D4EB4F+word(symbols, seedLen-8))
+	return seed{hi ^ lo, turned}
+}
+
+// A place is where a seed was seen: the top bits of its hash, whether it was
+// turned, and the position of its middle symbol, which is never 0.
+type place uint64
+
+const placeBits = positionBits + 1
+
+func (s seed) at(middle int64) place {
+	p := place(s.hash)>>placeBits<<placeBits | place(middle)
+	if s.turned {
+		p |= 1 << positionBits
+	}
+	return p
+}
+
+// sameSeed reports whether two places are likely to have one seed.
+func (p place) sameSeed(q place) bool { return q != 0 && (p^q)>>placeBits == 0 }
+
+// from returns the diagonal that takes p to an earlier place of its seed.
+func (p place) from(earlier place) diagonal {
+	return through(int64(p&MaxTextLen), int64(earlier&MaxTextLen), (p^earlier)>>positionBits&1 != 0)
+}
+
+// A seedIndex keeps the first place of a sample of the seeds; a seed may evict
+// another. The sample is chosen by hash, so a seed outside it needs no look-up
+// either. It thins out as the index grows: a virus is indexed at every base, a
+// bacterium at one in 16, a mammal at one in 32.
+type seedIndex struct {
+	slots []place
+	shift uint   // a hash's slot is its top bits
+	room  int    // new seeds until the next doubling
+	skip  uint64 // a seed is in the sample if these bits of its hash are 0
+}
+
+const (
+	firstSlotBits = 12
+	// The sample is thinned from this many slots on.
+	denseSlots = 1 << 18
+	maxSlots   = 1 << 24
+	maxSkip    = 31
+)
+
+func newSeedIndex() seedIndex {
+	return seedIndex{slots: make([]place, 1<<firstSlotBits), shift: 64 - firstSlotBits, room: 1 << firstSlotBits / 8}
+}
+
+func (x *seedIndex) samples(s seed) bool { return s.hash&x.skip == 0 }
+
+func (x *seedIndex) slot(p place) *place { return &x.slots[p>>(x.shift&63)] }
+
+// add returns the first place of p's seed, or else records p and returns 0.
+func (x *seedIndex) add(p place) place {
+	slot := x.slot(p)
+	if p.sameSeed(*slot) {
+		return *slot
+	}
+	*slot = p
+	x.room--
+	if x.room == 0 && len(x.slots) < maxSlots {
+		x.grow()
+	}
+	return 0
+}
+
+func (x *seedIndex) grow() {
+	old := x.slots
+	x.slots = mem.Slice[place](2 * len(old))
+	x.shift--
+	switch {
+	case len(x.slots) < denseSlots:
+		x.room = len(old) / 8 // few are evicted, while that is cheap
+	case len(x.slots) == denseSlots:
+		x.room = len(old)
+	default:
+		x.room = len(old) / 2
+		x.skip = (x.skip<<1 | 1) & maxSkip
+	}
+	for _, p := range old {
+		if p != 0 {
+			*x.slot(p) = p
+		}
+	}
+}
+
+// A breakIndex chains the places where a copy broke off, by the seed around
+// them. In a collection of genomes, a chain lists the carriers of one variant.
+type breakIndex struct {
+	heads []uint32 // index in links; 0 ends a chain
+	links []link
+}
+
+type link struct {
+	place place
+	next  uint32
+}
+
+// maxLinks bounds a breakIndex. A full one starts afresh.
+const maxLinks = 1 << 22
+
+func newBreakIndex() breakIndex {
+	return breakIndex{heads: make([]uint32, 1<<10), links: make([]link, 1)}
+}
+
+// add records a place, and returns the chain of those before it.
+func (x *breakIndex) add(p place) uint32 {
+	switch {
+	case len(x.links) == maxLinks:
+		clear(x.heads)
+		x.links = x.links[:1]
+	case len(x.links) == len(x.heads):
+		links := x.links[1:]
+		x.heads = make([]uint32, 4*len(x.heads))
+		x.links = append(make([]link, 0, min(len(x.heads), maxLinks)), link{})
+		for _, l := range links {
+			x.add(l.place)
+		}
+	}
+	head := &x.heads[uint64(p>>placeBits)*uint64(len(x.heads))>>(64-placeBits)]
+	chain := *head
+	*head = uint32(len(x.links))
+	x.links = append(x.links, link{p, chain})
+	return chain
+}
