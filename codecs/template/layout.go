@@ -44,11 +44,11 @@ func (e *encoder) writeBlock() {
 	e.poolRareSlots(slots, firstSlot)
 
 	order := e.orderShapes()
-	templates, rank := make([]logblock.Pattern, len(order)), make([]uint32, len(order))
+	templates, rank := make([]logblock.TemplateDraft, len(order)), make([]uint32, len(order))
 	columnOf := map[uint64]int32{}
 	var uses []int // by column
 	for i, id := range order {
-		t := logblock.Pattern{Lines: e.shapes[id].lines}
+		t := logblock.TemplateDraft{Lines: e.shapes[id].lines}
 		text, done := e.shapes[id].text, 0
 		t.Fixed = make([]byte, 0, len(text))
 		for j := firstSlot[id]; j < firstSlot[id+1]; j++ {
@@ -82,8 +82,10 @@ func (e *encoder) writeBlock() {
 		columns[i], room = room[:0:n], room[n:]
 	}
 	e.ids = e.ids[:0]
-	for _, l := range e.lines {
+	pageLens := make([]uint64, (len(e.lines)+logblock.PageLines-1)/logblock.PageLines)
+	for number, l := range e.lines {
 		e.ids = append(e.ids, rank[l.shape])
+		pageLens[number/logblock.PageLines] += uint64(l.end-l.start) + 1
 		for i, t := range e.tokensOf(l) {
 			if column := slots[firstSlot[l.shape]+i].column; column != fixedSlot {
 				columns[column] = append(columns[column], t)
@@ -91,7 +93,7 @@ func (e *encoder) writeBlock() {
 		}
 	}
 	open := len(e.text) > 0 && e.text[len(e.text)-1] != '\n'
-	e.writer.Start(len(e.text), open, templates, e.ids, len(columns))
+	e.writer.Start(&logblock.Draft{Len: len(e.text), Open: open, Templates: templates, IDs: e.ids, PageLens: pageLens, Columns: len(columns)})
 	for _, tokens := range columns {
 		e.writer.AddColumn(e.draft(e.text, tokens))
 	}

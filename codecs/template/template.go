@@ -81,7 +81,9 @@ func decode(room, block []byte) ([]byte, error) {
 		return nil, err
 	}
 	defer b.Close()
-	r := logblock.Rendering{Text: room}
-	err = b.Render(&r)
-	return r.Text, err
+	var text logblock.Text
+	if err := text.Start(b, room); err != nil {
+		return nil, err
+	}
+	return text.Bytes, text.Render(0, b.Len)
 }

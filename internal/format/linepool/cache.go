@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lzscan/lzscan/internal/base/mem"
+	"github.com/lzscan/lzscan/internal/storage/logblock"
 )
 
 const (
@@ -38,7 +39,8 @@ type decoded struct {
 	block   int
 	readers int
 
-	// whole is set, under mu, once data has the text.
+	// whole is set, under mu, once data has all the text. Until then, a
+	// templated block may have some of its pages there.
 	whole atomic.Bool
 	mu    sync.Mutex
 	data  []byte
@@ -101,29 +103,37 @@ func (s *Shard) Trim() {
 	})
 }
 
-// textOf returns the whole text of a block that has been acquired.
-func (s *Shard) textOf(d *decoded) ([]byte, error) {
-	if d.whole.Load() {
-		return d.data, nil
+// textOf returns the bytes from lo up to hi of a block that has been acquired.
+func (s *Shard) textOf(d *decoded, lo, hi int) ([]byte, error) {
+	var err error
+	switch {
+	case d.whole.Load():
+	case s.Blocks[d.block].Templated:
+		err = s.render(d, func(text *logblock.Text) error { return text.Render(lo, hi) })
+	default:
+		err = s.decompress(d)
 	}
+	if err != nil {
+		return nil, err
+	}
+	return d.data[lo:hi], nil
+}
+
+func (s *Shard) decompress(d *decoded) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.whole.Load() {
-		return d.data, nil
+		return nil
 	}
 	b := &s.Blocks[d.block]
-	if b.Templated {
-		err := s.render(d)
-		return d.data, err
-	}
 	data, err := s.file.Read(newBuffer(b.Len), TagBlocks, b.stored)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	s.decoded.Add(int64(len(data)))
 	d.data = data
 	d.whole.Store(true)
-	return data, nil
+	return nil
 }
 
 // A Loan keeps one block in memory for one goroutine. The zero Loan has none.
@@ -144,22 +154,19 @@ func (l *Loan) Borrow(s *Shard, block int) {
 
 // Decode brings the whole text of the block into memory.
 func (l *Loan) Decode() error {
-	_, err := l.shard.textOf(l.decoded)
+	_, err := l.shard.textOf(l.decoded, 0, l.shard.Blocks[l.block].Len)
 	return err
 }
 
-// Phrase borrows the block of phrase i, and returns the text of the phrase.
-func (l *Loan) Phrase(s *Shard, i int) ([]byte, error) {
+// Read borrows the block of phrase i, and returns the bytes of the phrase from lo up to hi.
+func (l *Loan) Read(s *Shard, i, lo, hi int) ([]byte, error) {
 	p := &s.Phrases[i]
 	l.Borrow(s, p.Block)
-	if err := l.Decode(); err != nil {
-		return nil, err
-	}
-	text := l.data[p.BlockOff : p.BlockOff+p.Len]
-	if (text[p.Len-1] == '\n') != (p.Lines > 0) {
+	text, err := s.textOf(l.decoded, p.BlockOff+lo, p.BlockOff+hi)
+	if err == nil && lo < hi && hi == p.Len && (text[len(text)-1] == '\n') != (p.Lines > 0) {
 		return nil, s.file.Corrupt("piece %d does not end as its line count says", i)
 	}
-	return text, nil
+	return text, err
 }
 
 // Return ends the loan. The phrases before next are not expected to be read again.

@@ -73,7 +73,7 @@ func TestPiecesMakeTheText(t *testing.T) {
 		var loan Loan
 		for i, p := range s.Phrases {
 			want := text[p.TextOff:p.End()]
-			got, err := loan.Phrase(s, i)
+			got, err := loan.Read(s, i, 0, p.Len)
 			if err == nil && (!bytes.Equal(got, want) || p.Lines != bytes.Count(want, lineFeed)) {
 				err = errors.New("wrong text or line count")
 			}
@@ -132,7 +132,7 @@ func TestFiltersAreReadWithoutTheirBlocks(t *testing.T) {
 		t.Fatalf("%d filters for %d blocks, at the cost of %d bytes decoded", len(filters), len(s.Blocks), s.Decoded())
 	}
 	for i, f := range filters {
-		text, err := s.textOf(s.cache.acquire(i))
+		text, err := s.textOf(s.cache.acquire(i), 0, s.Blocks[i].Len)
 		if err != nil || !bytes.Equal(f, new(qgram.Builder).Build(nil, text)) {
 			t.Errorf("block %d has the filter of another: %v", i, err)
 		}
@@ -149,7 +149,7 @@ func FuzzDirectory(f *testing.F) {
 		})
 		if err == nil {
 			for i := range s.Phrases {
-				_, fault := new(Loan).Phrase(s, i)
+				_, fault := new(Loan).Read(s, i, 0, s.Phrases[i].Len)
 				err = errors.Join(err, fault)
 			}
 			text, fault := s.Text()

@@ -151,9 +151,12 @@ func (p *parser) addLines(end int) {
 			limit = min(limit, p.newDays[0])
 		}
 		limit = p.done + bytes.LastIndexByte(p.text[p.done:limit], '\n') + 1
-		if limit == p.done {
+		switch {
+		case limit == p.done && p.blockLen > 0:
+			p.closeBlock()
+		case limit == p.done:
 			p.addLine(p.lineEnd(p.done, end))
-		} else if !p.findCopy(limit, end) {
+		case !p.findCopy(limit, end):
 			p.addLiterals(limit, false)
 		}
 	}

@@ -3,7 +3,6 @@ package linepool
 import (
 	"errors"
 	"io"
-	"slices"
 	"sort"
 	"sync/atomic"
 
@@ -98,7 +97,7 @@ func (s *Shard) Len() int64 {
 func (s *Shard) Decoded() int64 { return s.decoded.Load() }
 
 // Filter clears passed[block] for each block whose filter fails the test. It
-// reads only the filters that are stored with that of a block that has passed so far.
+// reads only filters that are worth it for the blocks that have passed so far.
 func (s *Shard) Filter(passed []bool, test func(qgram.Filter) bool) error {
 	if s.file.Blocks(tagFilters) == 0 {
 		return nil
@@ -107,7 +106,7 @@ func (s *Shard) Filter(passed []bool, test func(qgram.Filter) bool) error {
 	defer freeBuffer(buf)
 	for first := 0; first < len(s.Blocks); first += filterGroup {
 		group := passed[first:min(first+filterGroup, len(s.Blocks))]
-		if !slices.Contains(group, true) {
+		if !worthFiltering(s.Blocks[first:], group) {
 			continue
 		}
 		if s.file.BlockLen(tagFilters, first/filterGroup) > filterGroup*BlockLen {
@@ -127,6 +126,21 @@ func (s *Shard) Filter(passed []bool, test func(qgram.Filter) bool) error {
 		}
 	}
 	return nil
+}
+
+// worthFiltering reports whether to read the filters of a group of blocks. The head
+// of a templated block says more than its filter, and is hardly larger.
+func worthFiltering(blocks []Block, passed []bool) bool {
+	const tinyLen = 4 << 10 // a block that is read as quickly as its filter
+	n := 0
+	for i, b := range blocks[:len(passed)] {
+		if passed[i] && !b.Templated && b.Len > tinyLen {
+			return true
+		} else if passed[i] {
+			n++
+		}
+	}
+	return 2*n > len(passed)
 }
 
 // Text returns the shard as an LZ77 parse, whose pool is decoded on demand.
@@ -171,14 +185,14 @@ func (p lazyPool) ReadAt(dst []byte, off int64) (n int, err error) {
 			return n, io.EOF
 		}
 		b := p.Blocks[i]
-		from := off + int64(n) - b.poolOff
+		from := int(off + int64(n) - b.poolOff)
 		d := p.cache.acquire(i)
-		text, err := p.textOf(d)
+		text, err := p.textOf(d, from, min(from+len(dst)-n, b.Len))
 		if err != nil {
 			p.cache.release(d, true)
 			return n, err
 		}
-		copied := copy(dst[n:], text[from:])
+		copied := copy(dst[n:], text)
 		p.cache.release(d, !b.Copied && copied == b.Len)
 		n += copied
 	}

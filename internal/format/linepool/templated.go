@@ -129,21 +129,21 @@ func readCopyLines(r *wire.Reader, phrases []Phrase, blocks []Block) {
 	}
 }
 
-// templatedParts is what is in memory of a templated block, beside its text.
+// templatedParts is what is in memory of a templated block.
 type templatedParts struct {
 	templates *logblock.Block
-	rendering *logblock.Rendering
+	pages     *logblock.Text // its Bytes are the block's data
 }
 
-var renderings = sync.Pool{New: func() any { return new(logblock.Rendering) }}
+var pagedTexts = sync.Pool{New: func() any { return new(logblock.Text) }}
 
 func (t *templatedParts) free() {
 	if t.templates != nil {
 		t.templates.Close()
 	}
-	if t.rendering != nil {
-		t.rendering.Text = nil
-		renderings.Put(t.rendering)
+	if t.pages != nil {
+		t.pages.Bytes = nil
+		pagedTexts.Put(t.pages)
 	}
 }
 
@@ -189,22 +189,28 @@ func (s *Shard) named(block int, err error) error {
 	return fmt.Errorf("%s: text block %d: %w", s.file.Name(), block, err)
 }
 
-// render brings the text of d into memory. d.mu is held.
-func (s *Shard) render(d *decoded) error {
-	if err := s.openTemplates(d); err != nil {
-		return err
+// render calls use with the text of d, which is templated, to render some of it.
+func (s *Shard) render(d *decoded, use func(*logblock.Text) error) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.pages == nil {
+		if err := s.openTemplates(d); err != nil {
+			return err
+		}
+		pages := pagedTexts.Get().(*logblock.Text)
+		if err := pages.Start(d.templates, newBuffer(d.templates.Len)); err != nil {
+			return s.named(d.block, err)
+		}
+		d.pages = pages
+		d.data = pages.Bytes
 	}
-	if d.rendering == nil {
-		d.rendering = renderings.Get().(*logblock.Rendering)
-		d.rendering.Text = newBuffer(d.templates.Len)
+	before := d.pages.Rendered
+	err := use(d.pages)
+	if after := d.pages.Rendered; after > before {
+		s.decoded.Add(int64(after - before))
+		d.whole.Store(after == len(d.data))
 	}
-	if err := d.templates.Render(d.rendering); err != nil {
-		return s.named(d.block, err)
-	}
-	d.data = d.rendering.Text
-	s.decoded.Add(int64(len(d.data)))
-	d.whole.Store(true)
-	return nil
+	return s.named(d.block, err)
 }
 
 // Templates calls use with the block on loan, which is templated. No other
@@ -218,17 +224,6 @@ func (l *Loan) Templates(use func(*logblock.Block) error) error {
 	return l.shard.named(l.block, use(l.templates))
 }
 
-// LineEnds borrows the block of phrase i, which is templated and whole lines, and
-// returns the offset in that block after each line of the phrase.
-func (l *Loan) LineEnds(s *Shard, i int) ([]int32, error) {
-	p := &s.Phrases[i]
-	l.Borrow(s, p.Block)
-	if err := l.Decode(); err != nil {
-		return nil, err
-	}
-	r, end := l.rendering, p.BlockLine+p.Lines
-	if end > len(r.Ends) || int(r.Start(p.BlockLine)) != p.BlockOff || int(r.Start(end)) != p.BlockOff+p.Len {
-		return nil, s.file.Corrupt("piece %d does not keep to the lines of its block", i)
-	}
-	return r.Ends[p.BlockLine:end], nil
-}
+// Pages calls use with the text of the block on loan, which is templated. No
+// other goroutine renders it meanwhile.
+func (l *Loan) Pages(use func(*logblock.Text) error) error { return l.shard.render(l.decoded, use) }

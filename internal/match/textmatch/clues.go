@@ -28,7 +28,7 @@ type clues struct {
 
 	// Either automata holds all the strings, or outlines and shortestRun stand for them.
 	automata    []*crossing.Automaton
-	outlines    *Matcher
+	outlines    *literal.Set
 	shortestRun int // of the strings that are all hexadecimal digits
 }
 
@@ -123,7 +123,7 @@ func (c *clues) compileAutomata() bool {
 func (c *clues) compileOutlines() {
 	c.shortestRun = math.MaxInt
 	var o crossing.Outline
-	var outlines [][]byte
+	var outlines []string
 	seen := map[string]bool{}
 	for _, s := range c.strings {
 		o.Reset()
@@ -132,10 +132,10 @@ func (c *clues) compileOutlines() {
 			c.shortestRun = min(c.shortestRun, len(s))
 		} else if !seen[string(o.Text)] {
 			seen[string(o.Text)] = true
-			outlines = append(outlines, slices.Clone(o.Text))
+			outlines = append(outlines, string(o.Text))
 		}
 	}
-	c.outlines = looseMatcher(outlines, 0, c.fold)
+	c.outlines = literal.NewSet(outlines, c.fold)
 }
 
 // looseMatcher finds strings, each of more than k characters, wherever they are.

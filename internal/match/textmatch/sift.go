@@ -44,10 +44,11 @@ func (s *Sifting) Lines(b *logblock.Block) ([]bool, error) {
 		return nil, err
 	}
 	s.matched = slices.Grow(s.matched, len(ids))[:len(ids)]
+	matched, always := s.matched, s.always
 	for line, id := range ids {
-		s.matched[line] = s.always[id]
+		matched[line] = always[id]
 	}
-	return s.matched, nil
+	return matched, nil
 }
 
 // A sifter is the part of a Scanner that sifts blocks.
@@ -60,8 +61,6 @@ type sifter struct {
 	evident bool
 	// anywhere says that a match does not depend on what lies around it.
 	anywhere bool
-	// inOutline finds the outlines of the clues.
-	inOutline *Scanner
 
 	block    *logblock.Block
 	open     []bool // by template: not yet known to match, nor in doubt
@@ -81,9 +80,6 @@ func (s *Scanner) newSifter() *sifter {
 	}
 	if c.finder != nil {
 		f.finds = c.finder.NewScanner()
-	}
-	if c.outlines != nil {
-		f.inOutline = c.outlines.NewScanner()
 	}
 	return f
 }
@@ -130,12 +126,11 @@ func (s *Scanner) Sift(b *logblock.Block) (*Sifting, error) {
 		err = f.searchDoubts()
 	}
 	if len(f.matched) > 0 {
-		f.Count = 0
+		n := 0
 		for _, matched := range f.matched {
-			if matched {
-				f.Count++
-			}
+			n += one(matched)
 		}
+		f.Count = n
 	}
 	return &f.Sifting, err
 }
@@ -207,7 +202,7 @@ func (f *sifter) survey() {
 	for i := range b.Templates {
 		t := &b.Templates[i]
 		crossed := f.findings.Crossed[t.FirstSlot:t.EndSlot]
-		if f.open[i] && (f.inOutline != nil && f.outlineMatches(t) || needsLines && slices.Contains(crossed, true)) {
+		if f.open[i] && (f.outlines != nil && f.outlineMatches(t) || needsLines && slices.Contains(crossed, true)) {
 			f.open[i] = false
 			f.doubted[i] = true
 			clear(crossed)
@@ -228,18 +223,36 @@ func (f *sifter) hasInnerCR(t *logblock.Template) bool {
 	return false
 }
 
+// outlineMatches reports whether a clue may take something of a slot of t.
 func (f *sifter) outlineMatches(t *logblock.Template) bool {
-	f.outline.Reset()
-	return !f.outline.AddTemplate(f.block, t) || f.outline.LongestRun >= f.shortestRun || f.inOutline.holds(f.outline.Text)
+	o := &f.outline
+	o.Reset()
+	if !o.AddTemplate(f.block, t) || o.LongestRun >= f.shortestRun {
+		return true
+	}
+	return f.outlines.Find(o.Text, 0, len(o.Text), func(_, start, end int) bool { return slices.Contains(o.Varies[start:end], true) }) >= 0
 }
 
 // needLines gives each line a verdict of its own, to start from that of its template.
 func (f *sifter) needLines() error {
+	_, err := f.Lines(f.block)
+	return err
+}
+
+// lineDoubts returns f.doubts, with room for each line.
+func (f *sifter) lineDoubts() []bool {
 	if len(f.doubts) == 0 {
 		f.doubts = zeroed(f.doubts, f.block.Lines)
 	}
-	_, err := f.Lines(f.block)
-	return err
+	return f.doubts
+}
+
+// one turns a verdict into a number, so that loops over lines need no branch.
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // searchValues searches the values of the columns in which a clue may lie.
@@ -284,7 +297,7 @@ func (f *sifter) searchValues() error {
 		err = b.MarkUses(f.matched, columns[matching], f.places[matching])
 	}
 	if err == nil && columns[doubtful] != nil {
-		err = b.MarkUses(f.doubts, columns[doubtful], f.places[doubtful])
+		err = b.MarkUses(f.lineDoubts(), columns[doubtful], f.places[doubtful])
 	}
 	return err
 }
@@ -326,7 +339,9 @@ func (f *sifter) searchCrossings() error {
 	}
 	f.searchRendered(func(line int, stretch []byte) bool {
 		f.matched[line] = f.matched[line] || f.settles(stretch, true, true)
-		f.doubts[line] = true
+		if !f.matched[line] {
+			f.lineDoubts()[line] = true
+		}
 		return f.matched[line]
 	})
 	return nil
@@ -341,8 +356,9 @@ func (f *sifter) searchDoubts() error {
 	if err != nil {
 		return err
 	}
+	doubts, doubted, matched := f.lineDoubts(), f.doubted, f.matched
 	for line, id := range ids {
-		f.doubts[line] = (f.doubts[line] || f.doubted[id]) && !f.matched[line]
+		doubts[line] = (one(doubts[line])|one(doubted[id]))&^one(matched[line]) != 0
 	}
 	if !slices.Contains(f.doubts, true) {
 		return nil

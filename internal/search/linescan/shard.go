@@ -227,17 +227,12 @@ type pieceText struct {
 	other linepool.Loan
 }
 
-func (t *pieceText) read(p *Passage, lo, hi int) ([]byte, error) {
-	text, err := t.piece(int(p.off))
-	if err != nil {
-		return nil, err
-	}
-	return text[lo:hi], nil
-}
+func (t *pieceText) read(p *Passage, lo, hi int) ([]byte, error) { return t.piece(int(p.off), lo, hi) }
 
 func (t *pieceText) lineFeeds(p *Passage) int { return t.Phrases[p.off].Lines }
 
-func (t *pieceText) piece(i int) ([]byte, error) {
+// piece returns the bytes of piece i from lo up to hi.
+func (t *pieceText) piece(i, lo, hi int) ([]byte, error) {
 	block := t.Phrases[i].Block
 	// Another thread may be decoding the block before. Do ours rather than wait.
 	if block != t.block && t.block >= 0 && t.passed[t.block] && t.wanted[t.block] && !t.Blocks[t.block].Templated {
@@ -245,7 +240,7 @@ func (t *pieceText) piece(i int) ([]byte, error) {
 			return nil, err
 		}
 	}
-	return t.borrow(block).Phrase(t.Shard, i)
+	return t.borrow(block).Read(t.Shard, i, lo, hi)
 }
 
 // borrow returns a loan of the given block. The task's own is kept to its end.
@@ -275,7 +270,7 @@ func (p *Passage) shared() (matches []Span, base int32, ok bool, err error) {
 	piece := &t.Phrases[p.off]
 	s.once.Do(func() {
 		var text []byte
-		if text, s.err = t.piece(piece.Source); s.err == nil {
+		if text, s.err = t.piece(piece.Source, 0, t.Phrases[piece.Source].Len); s.err == nil {
 			tooMany := len(text)/sparseLen + 2
 			s.matches = c.find(nil, text, tooMany)
 			if len(s.matches) == tooMany {

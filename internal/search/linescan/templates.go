@@ -1,26 +1,30 @@
 package linescan
 
 import (
+	"bytes"
 	"math/bits"
 	"slices"
 	"sync"
 
+	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/storage/logblock"
 )
 
 // A block of templates and columns is sifted instead of scanned: the matcher says
 // which of its lines match without rendering them. That answers Count for each
-// of its passages, copies included. The text is rendered only for the places of
-// matching lines, or when a passage is read.
+// of its passages, copies included. Only the pages of the block with
+// lines that are placed or read are rendered.
 
 // A verdict is what sifting has found in a block, for whoever needs it first.
 type verdict struct {
 	mu     sync.Mutex
 	sifted bool
 	// undecided says that the block has to be scanned after all.
-	undecided bool
-	count     int
-	lines     lineSet // nil while only the count was wanted
+	undecided  bool
+	blockLines int
+	count      int
+	lines      lineSet // nil while only the count was wanted
 }
 
 // A lineSet has a bit for each line of a block.
@@ -82,7 +86,7 @@ func (p *Passage) sift(byLine bool) (*verdict, error) {
 	if v.undecided {
 		return nil, nil
 	}
-	if byLine && v.count > 0 && (piece.BlockLine+piece.Lines)/64 >= len(v.lines) {
+	if piece.BlockLine+piece.Lines > v.blockLines {
 		return nil, t.seg.Shard.Corrupt("piece %d has more lines than its block", p.off)
 	}
 	p.Costly = p.Costly || v.count == 0
@@ -108,11 +112,9 @@ func (v *verdict) take(c *Chunk, b *logblock.Block, byLine bool) error {
 	}
 	if !v.sifted {
 		v.sifted = true
+		v.blockLines = b.Lines
 		v.count = found.Count
-		primary := min(found.Primary, found.Count)
-		c.scanned(found.Searched, primary)
-		c.stats.Secondary.Add(int64(found.Count - primary))
-		c.stats.Rebuilt.Add(int64(found.Rendered))
+		c.sifted(found)
 	}
 	return nil
 }
@@ -149,21 +151,79 @@ func (p *Passage) siftedMatches() (ok bool, err error) {
 	if n == 0 {
 		return true, nil
 	}
-	ends, err := t.borrow(piece.Block).LineEnds(t.Shard, int(p.off))
-	if err != nil {
-		return false, err
-	}
 	c.spans = slices.Grow(c.spans, n)
-	base := int32(piece.BlockOff)
-	for i := first / 64; i <= end/64; i++ {
-		for word := v.lines.word(i, first, end); word != 0; word &= word - 1 {
-			line := 64*i + bits.TrailingZeros64(word) - first
-			span := Span{End: ends[line] - base}
-			if line > 0 {
-				span.Start = ends[line-1] - base
+	return true, t.borrow(piece.Block).Pages(func(text *logblock.Text) error {
+		for i := first / 64; i <= end/64; i++ {
+			for word := v.lines.word(i, first, end); word != 0; word &= word - 1 {
+				lo, hi, err := text.Line(64*i + bits.TrailingZeros64(word))
+				if err != nil {
+					return err
+				}
+				if lo < piece.BlockOff || hi > piece.BlockOff+piece.Len {
+					return wire.Corrupt("piece %d does not keep to the lines of its block", p.off)
+				}
+				c.spans = append(c.spans, Span{int32(lo - piece.BlockOff), int32(hi - piece.BlockOff)})
 			}
-			c.spans = append(c.spans, span)
 		}
+		return nil
+	})
+}
+
+// LinesIn returns the number of lines in the whole lines from lo up to hi. Of
+// templates it renders at most the two ends.
+func (p *Passage) LinesIn(lo, hi int) (n int, err error) {
+	const quicklyCounted = 16 << 10
+	if p.verdict == nil || hi-lo < quicklyCounted {
+		text, err := p.Read(lo, hi)
+		return bytes.Count(text, lineFeed), err
 	}
-	return true, nil
+	t := p.chunk.text.(*pieceText)
+	piece := &t.Phrases[p.off]
+	err = t.borrow(piece.Block).Pages(func(text *logblock.Text) error {
+		before, err := text.LinesBefore(piece.BlockOff + lo)
+		if err == nil {
+			n, err = text.LinesBefore(piece.BlockOff + hi)
+		}
+		n -= before
+		return err
+	})
+	return n, err
+}
+
+// Sift says for each line of a passage whether the patterns of s match it, if
+// that takes no text. Otherwise it returns nil. The result is valid until s is used again.
+func (p *Passage) Sift(s *textmatch.Scanner) (matched []bool, err error) {
+	if p.verdict == nil || p.known {
+		return nil, nil
+	}
+	c := p.chunk
+	t := c.text.(*pieceText)
+	piece := &t.Phrases[p.off]
+	const mostPassages = 8 // for which a block is sifted anew
+	if piece.Len < t.Blocks[piece.Block].Len/mostPassages {
+		return nil, nil
+	}
+	err = t.borrow(piece.Block).Templates(func(b *logblock.Block) error {
+		if piece.BlockLine+piece.Lines > b.Lines {
+			return wire.Corrupt("piece %d has more lines than its block", p.off)
+		}
+		found, err := s.Sift(b)
+		if found == nil || err != nil {
+			return err
+		}
+		c.sifted(found)
+		if matched, err = found.Lines(b); err == nil {
+			matched = matched[piece.BlockLine:][:piece.Lines]
+		}
+		return err
+	})
+	return matched, err
+}
+
+// sifted counts the work on a block.
+func (c *Chunk) sifted(found *textmatch.Sifting) {
+	primary := min(found.Primary, found.Count)
+	c.scanned(found.Searched, primary)
+	c.stats.Secondary.Add(int64(found.Count - primary))
+	c.stats.Rebuilt.Add(int64(found.Rendered))
 }

@@ -33,6 +33,7 @@ type decoder struct {
 	huffman  *huff0.Scratch
 	symbols  []byte
 	integers []uint64
+	counts   []uint32
 }
 
 func (d *decoder) reset() {
@@ -43,11 +44,20 @@ func (d *decoder) reset() {
 	d.refs = append(d.refs[:0], ref{})
 }
 
-// needArena starts the arena, unless that has been done.
+// needArena starts the arena, unless that has been done. It makes room for all
+// columns at once: memory that is not touched costs nothing, and growing does.
 func (b *Block) needArena() {
-	if len(b.arena) == 0 {
-		b.arena = append(b.arena, b.Fixed...)
+	if len(b.arena) > 0 {
+		return
 	}
+	size, refs := len(b.Fixed), 0
+	for i := range b.Columns {
+		c := &b.Columns[i]
+		size += c.strings.rawLen + c.numbers.symbols.rawLen*longCell + 1
+		refs += c.values + c.picks.symbols.rawLen
+	}
+	b.arena = append(grow(b.arena, size), b.Fixed...)
+	b.refs = grow(b.refs, refs)
 }
 
 // IDs returns the template of each line.
@@ -59,30 +69,59 @@ func (b *Block) IDs() ([]uint32, error) {
 	if b.symbols, err = b.appendStream(b.symbols[:0], b.ids); err != nil {
 		return nil, err
 	}
+	ids, data := resize(b.lineIDs, b.Lines), b.symbols
+	var most uint32
+	if len(data) == len(ids) { // each is one byte, as in nearly all blocks
+		for i, id := range data {
+			ids[i] = uint32(id)
+			most = max(most, uint32(id))
+		}
+	} else {
+		for i := range ids {
+			id, n := binary.Uvarint(data)
+			if n <= 0 || id > MaxLen {
+				return nil, wire.Corrupt("line %d has no template", i)
+			}
+			ids[i] = uint32(id)
+			most = max(most, uint32(id))
+			data = data[n:]
+		}
+	}
+	if int(most) >= len(b.Templates) {
+		return nil, wire.Corrupt("a line has template %d of %d", most, len(b.Templates))
+	}
 	// The columns have as many values as the head's counts of lines imply. So
 	// once those are checked, no line can run past the end of a column.
-	left := resize(b.integers, len(b.Templates))
-	b.integers = left
-	for i, t := range b.Templates {
-		left[i] = uint64(t.Lines)
-	}
-	ids, data := resize(b.lineIDs, b.Lines), b.symbols
-	for i := range ids {
-		id, n := uint64(0), 1
-		if len(data) > 0 && data[0] < 0x80 {
-			id = uint64(data[0])
-		} else {
-			id, n = binary.Uvarint(data)
+	for i, n := range b.countIDs(ids) {
+		if int(n) != b.Templates[i].Lines {
+			return nil, wire.Corrupt("template %d has %d lines, not %d", i, n, b.Templates[i].Lines)
 		}
-		if n <= 0 || id >= uint64(len(left)) || left[id] == 0 {
-			return nil, wire.Corrupt("line %d has no template", i)
-		}
-		left[id]--
-		ids[i] = uint32(id)
-		data = data[n:]
 	}
 	b.lineIDs = append(ids, 0)[:len(ids)] // the kernel looks one line ahead
 	return ids, nil
+}
+
+// countIDs returns how often each template is among ids. The result is valid until the next call.
+func (b *Block) countIDs(ids []uint32) []uint32 {
+	// Lines in a row often have one template. Four tables keep their counts from waiting for each other.
+	n := len(b.Templates)
+	b.counts = resize(b.counts, 4*n)
+	clear(b.counts)
+	counts := b.counts
+	for ; len(ids) >= 4; ids = ids[4:] {
+		first, second, third, fourth := 4*int(ids[0]), 4*int(ids[1]), 4*int(ids[2]), 4*int(ids[3])
+		counts[first]++
+		counts[second+1]++
+		counts[third+2]++
+		counts[fourth+3]++
+	}
+	for _, id := range ids {
+		counts[4*id]++
+	}
+	for i := range n {
+		counts[i] = counts[4*i] + counts[4*i+1] + counts[4*i+2] + counts[4*i+3]
+	}
+	return counts[:n]
 }
 
 // Values returns the values of a column, each with one or more line feeds after
@@ -158,13 +197,13 @@ func (b *Block) decodeNumbers(c *Column, values []ref) error {
 	return nil
 }
 
-// grow returns s with room for n more items, and slack. It doubles, since the
-// first touch of new memory costs more than decoding into it.
+// grow returns s with room for n more items, and slack. It leaves room for a
+// larger block, since the first touch of new memory costs more than decoding into it.
 func grow[T any](s []T, n int) []T {
 	if len(s)+n+slack <= cap(s) {
 		return s
 	}
-	return append(make([]T, 0, max(len(s)+n+slack, 2*cap(s))), s...)
+	return append(make([]T, 0, 2*(len(s)+n)+slack), s...)
 }
 
 // needUses decodes a column so far that each of its uses has a ref.

@@ -131,6 +131,7 @@ type Block struct {
 	bodyLen   int
 	sharedLen int
 	ids       stream
+	pages     integers
 	shared    stream
 
 	head []byte
@@ -153,6 +154,7 @@ func Open(head []byte, body func(buf []byte) ([]byte, error)) (*Block, error) {
 	b := blocks.Get().(*Block)
 	b.fetchBody = body
 	b.decoder.reset()
+	b.position = unplanned
 	if err := b.readHead(head); err != nil {
 		b.Close()
 		return nil, err
@@ -191,6 +193,7 @@ func (b *Block) readHead(stored []byte) error {
 	b.bodyLen = 0
 	b.sharedLen = 0
 	b.ids = b.readStream(r, r.Int(4*b.Lines))
+	b.pages = b.readIntegers(r, b.pageCount())
 	least := 0 // bytes that the values take in the text
 	for i := 0; i < len(b.Columns) && r.Err() == nil; i++ {
 		b.readColumn(r, &b.Columns[i])

@@ -25,43 +25,17 @@ type renderer struct {
 	cursors []uint32
 	needed  []bool // by column
 	active  []bool // by template
+	// position is the line at which the cursors stand, if the moves are those of all whole lines.
+	position int
 }
 
-// A Rendering is some of the text of a block.
+const unplanned = -1
+
+// A Rendering is some of the text of a block, with the rest left out.
 type Rendering struct {
 	Text []byte
 	// Ends has, for each line of the block, the offset in Text after it.
 	Ends []int32
-}
-
-// Start returns the offset at which a line starts.
-func (r *Rendering) Start(line int) int32 {
-	if line == 0 {
-		return 0
-	}
-	return r.Ends[line-1]
-}
-
-// Render writes the text of the block to r, whose memory it reuses.
-func (b *Block) Render(r *Rendering) error {
-	b.startPlan()
-	for i := range b.needed {
-		b.needed[i] = true
-	}
-	for i := range b.Templates {
-		b.planWhole(&b.Templates[i])
-	}
-	if err := b.run(r, nil, b.closedLen()); err != nil {
-		return err
-	}
-	if len(r.Text) != b.closedLen() {
-		return wire.Corrupt("the lines make %d bytes, not %d", len(r.Text), b.Len)
-	}
-	if b.open {
-		r.Text = r.Text[:b.Len]
-		r.Ends[b.Lines-1]--
-	}
-	return nil
 }
 
 // RenderLines writes the wanted lines one after the other, each with a line
@@ -152,6 +126,7 @@ func (b *Block) planMargin(start, end, margin int) {
 }
 
 func (b *Block) startPlan() {
+	b.position = unplanned
 	b.moves = b.moves[:0]
 	b.starts = append(b.starts[:0], 0)
 	b.needed = resize(b.needed, len(b.Columns))

@@ -9,8 +9,8 @@ import (
 	"github.com/lzscan/lzscan/internal/base/wire"
 )
 
-// A Pattern is a template that is yet to be written.
-type Pattern struct {
+// A TemplateDraft is a template that is yet to be written.
+type TemplateDraft struct {
 	Lines int
 	// Fixed has a line feed for each slot, and none at its end.
 	Fixed   []byte
@@ -51,30 +51,40 @@ type Writer struct {
 // maxShared is the length up to which a stream has no codes of its own.
 const maxShared = 200
 
-// Start begins a block of textLen bytes. ids has the template of each line, and
-// open says that the last one lacks its line feed. The columns follow, in order.
-func (w *Writer) Start(textLen int, open bool, templates []Pattern, ids []uint32, columns int) {
+// A Draft is a block that is yet to be written, but for its columns.
+type Draft struct {
+	Len       int
+	Open      bool // the last line lacks its line feed
+	Templates []TemplateDraft
+	IDs       []uint32 // the template of each line
+	PageLens  []uint64 // with a line feed after the last line
+	Columns   int
+}
+
+// Start begins a block. Its columns follow, in order.
+func (w *Writer) Start(d *Draft) {
 	w.body = w.body[:0]
 	w.shared = w.shared[:0]
 	w.raw = w.raw[:0]
-	for _, t := range templates {
+	for _, t := range d.Templates {
 		w.raw = append(append(w.raw, t.Fixed...), '\n')
 	}
-	w.head = wire.AppendBool(wire.AppendInt(w.head[:0], textLen), open)
+	w.head = wire.AppendBool(wire.AppendInt(w.head[:0], d.Len), d.Open)
 	w.head = wire.AppendBytes(w.head, w.raw)
-	w.head = wire.AppendInt(wire.AppendInt(w.head, columns), len(templates))
-	for _, t := range templates {
+	w.head = wire.AppendInt(wire.AppendInt(w.head, d.Columns), len(d.Templates))
+	for _, t := range d.Templates {
 		w.head = wire.AppendInt(wire.AppendInt(w.head, t.Lines), len(t.Columns))
 		for _, c := range t.Columns {
 			w.head = wire.AppendInt(w.head, c)
 		}
 	}
 	w.raw = w.raw[:0]
-	for _, id := range ids {
+	for _, id := range d.IDs {
 		w.raw = wire.AppendInt(w.raw, id)
 	}
 	w.head = wire.AppendInt(w.head, len(w.raw))
 	w.addStream(w.raw)
+	w.addIntegers(d.PageLens)
 }
 
 // AddColumn adds the next column.
