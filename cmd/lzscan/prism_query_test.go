@@ -2,9 +2,11 @@ package main
 
 import (
 	"fmt"
+	"net/http"
 	"os/exec"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
@@ -38,13 +40,33 @@ func TestPrismMergesInManyBundles(t *testing.T) {
 		"windows --event login --event close -w 3 $GS/logs",
 	} {
 		r.same(line, remote)
-		if counters := r.counters(); counters["ranges"] != 3 || counters["merge_bundles"] < 2 {
+		if counters := r.counters(); counters["ranges"] != 3 {
 			t.Errorf("%s: %v", line, counters)
 		}
 	}
 
+	// Prism splits only a bundle that is slow. Here no range can store its excerpt
+	// before all are ready to, so the job ends only if their bundles run side by side.
+	isExcerpt := func(req *http.Request) bool {
+		return cloudtest.Uploads(req) && strings.Contains(req.URL.Query().Get("name"), "/range-")
+	}
+	var begun atomic.Int32
+	allBegun := make(chan struct{})
+	r.cloud.Inject(isExcerpt, 3, func(w http.ResponseWriter, req *http.Request, next http.Handler) {
+		if begun.Add(1) == 3 {
+			close(allBegun)
+		}
+		select {
+		case <-allBegun:
+			next.ServeHTTP(w, req)
+		case <-r.Context().Done():
+		}
+	})
 	const search = "search client=3 -n -C 1 $GS/logs"
 	r.output(search + " --output $GS/out/" + remote)
+	if counters := r.counters(); counters["merge_bundles"] != 3 {
+		t.Errorf("counters: %v", counters)
+	}
 	parts := slices.Sorted(slices.Values(r.list(cloudtest.Root + "/out")))
 	if len(parts) != 3 || r.output("cat "+strings.Join(parts, " ")) != r.output(search) {
 		t.Errorf("the parts %q differ from the answer", parts)
