@@ -14,13 +14,29 @@ const hex = "0123456789abcdef"
 // were typed; JSON is the format that can always be undone.
 func AppendTSV[T Text](dst []byte, s T) []byte {
 	plain := 0
-	for i := range len(s) {
+	for i := plainWords(s); i < len(s); i++ {
 		if c := s[i]; c < ' ' || c == 0x7f {
 			dst = appendControl(append(dst, s[plain:i]...), c, `\x`)
 			plain = i + 1
 		}
 	}
 	return append(dst, s[plain:]...)
+}
+
+// plainWords returns the length of a start of s that has no control character. It
+// looks at eight bytes at a time: subtracting from a byte below 0x80 sets its top
+// bit only if the byte was the smaller, or a lower byte has borrowed for that reason.
+func plainWords[T Text](s T) (n int) {
+	const ones, tops = 0x01010101_01010101, 0x80808080_80808080
+	for ; len(s) >= 8; s = s[8:] {
+		word := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		if ((word-' '*ones)|((word^0x7f*ones)-ones))&^word&tops != 0 {
+			break
+		}
+		n += 8
+	}
+	return n
 }
 
 // AppendJSON appends s as a JSON string, in quotes. Each byte that is not UTF-8

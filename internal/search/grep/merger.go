@@ -22,6 +22,7 @@ type merger struct {
 	env     *search.Env
 	out     search.Sink
 	lineOut lineSink
+	inHand  stretch // the one that lineOut is given
 	joiner  *linescan.Joiner
 	totals  *totals
 	behind  backlog
@@ -236,7 +237,11 @@ func (m *merger) printBehind() error {
 func (m *merger) print(s *stretch, n int64, selected bool) error {
 	err := m.fetch(s)
 	if err == nil {
-		err = m.lineOut.lines(s, n, selected)
+		// What an interface gets a pointer to is allocated, which for every stretch
+		// would cost as much as printing it.
+		m.inHand = *s
+		err = m.lineOut.lines(&m.inHand, n, selected)
+		*s = m.inHand
 	}
 	s.number = s.number + n
 	s.lines = s.lines - n

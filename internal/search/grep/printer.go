@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"strconv"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/match/textmatch"
@@ -281,6 +280,10 @@ func (p *printer) putHead() {
 }
 
 func (p *printer) putNumber(n int64) {
-	var digits [20]byte
-	p.buf = append(paint(p, p.buf, numberColor, strconv.AppendInt(digits[:0], n, 10)), p.head.separator...)
+	if p.Color {
+		p.buf = append(table.AppendInt(append(p.buf, numberColor...), n), noColor...)
+	} else {
+		p.buf = table.AppendInt(p.buf, n)
+	}
+	p.buf = append(p.buf, p.head.separator...)
 }
