@@ -10,7 +10,7 @@ import (
 	"github.com/lzscan/lzscan/transforms"
 )
 
-// A Question is a job that answers with rows, as a [Search] and a [Windows] do.
+// A Question is a job that answers with rows, as a [Search], an [Assays] and a [Windows] do.
 type Question interface {
 	Run(context.Context, Env) (transforms.Outcome, error)
 }

@@ -26,6 +26,7 @@ type compiled struct {
 	*panel
 	question  query.Assays
 	wantBases bool // of each product
+	hasBases  bool // some source is known not to be protein
 	limits    limits
 
 	finder  *seq.Finder
@@ -35,16 +36,14 @@ type compiled struct {
 
 // Compile checks a question about assays, and prepares it.
 func Compile(q query.Assays, settings search.Settings) (search.Query, error) {
-	switch {
-	case settings.Kind == shard.Text:
+	if settings.Kind == shard.Text {
 		return nil, errors.New("an assay is tried on sequences, and this is text: give FASTA or FASTQ, or a corpus packed from them")
-	case settings.Protein && !settings.Bases:
-		return nil, errors.New("an assay is tried on DNA or RNA, and these sequences are protein")
 	}
 	c, err := compile(q)
 	if err != nil {
 		return nil, err
 	}
+	c.hasBases = settings.Bases
 	if c.finder, err = seq.NewFinder(c.patterns(), c.k, q.Engine); err != nil {
 		return nil, err
 	}

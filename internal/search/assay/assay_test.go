@@ -137,9 +137,28 @@ func TestBadQuestionsSayWhy(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	for want, settings := range map[string]search.Settings{"is text": {Kind: shard.Text}, "are protein": {Kind: shard.Seq, Protein: true}} {
-		if _, err := Compile(question(), settings); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
+	if _, err := Compile(question(), search.Settings{Kind: shard.Text}); err == nil || !strings.Contains(err.Error(), "is text") {
+		t.Errorf("on text: got %v", err)
+	}
+}
+
+func TestProteinIsLeftOutAndAloneIsAnError(t *testing.T) {
+	q := question()
+	q.PerSource = true
+	for _, sources := range [][]search.Source{{{Name: "p", Protein: true}}, {{Name: "p", Protein: true}, {Name: "d"}}} {
+		var out, warnings strings.Builder
+		env := newEnv()
+		env.Warn = func(text string) { warnings.WriteString(text) }
+		printing := search.Print(t.Context(), mustCompile(t, q), &out, env)
+		for _, s := range sources {
+			check(t, printing.Begin(s))
+			check(t, printing.End())
+		}
+		_, err := printing.Close()
+		rows := firstColumns(out.String(), 4)
+		alone := len(sources) == 1
+		if !strings.HasPrefix(warnings.String(), "p: left out") || (err != nil) != alone || !alone && !slices.Equal(rows, []string{"d\t.\tx\tabsent"}) {
+			t.Errorf("%d sources: got %q, %q, %v", len(sources), rows, &warnings, err)
 		}
 	}
 }

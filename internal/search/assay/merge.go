@@ -110,7 +110,12 @@ func (m *merger) Begin(source search.Source) error {
 	m.source = source
 	m.seen = false
 	m.names.Begin(source.Name)
-	if source.Protein && m.env.Warn != nil {
+	if !source.Protein {
+		m.totals.HadBases = true
+		return nil
+	}
+	m.totals.HadProtein = true
+	if m.env.Warn != nil && !source.Old {
 		m.env.Warn(source.Name + ": left out: an assay is tried on DNA or RNA, and this is protein")
 	}
 	return nil

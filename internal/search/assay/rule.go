@@ -19,6 +19,7 @@ package assay
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/lzscan/lzscan/internal/base/iupac"
@@ -274,26 +275,44 @@ func (j *judge) mayHide(anchor site) bool {
 	}
 	farthest := 0
 	for _, o := range partners {
-		nearest := max(int(a.shortest), len(anchor.bases)+len(o.minus), farthest+1)
-		for end := len(j.window); end >= nearest; end-- {
-			if j.isPlacing(o.minus, j.window[end-len(o.minus):end], j.clamp) {
-				farthest = end
-				break
-			}
-		}
+		nearest := max(int(a.shortest), len(anchor.bases)+len(o.minus))
+		farthest = max(farthest, j.lastPlacing(o.minus, j.window, nearest, j.clamp))
 	}
 	if farthest == 0 || len(a.oligos[probe]) == 0 {
 		return farthest > 0
 	}
-	for _, o := range a.oligos[probe] {
-		for end := farthest; end >= len(o.plus); end-- {
-			bases := j.window[end-len(o.plus) : end]
-			if j.isPlacing(o.plus, bases, 0) || j.isPlacing(o.minus, bases, 0) {
-				return true
-			}
+	within := j.window[:farthest]
+	return slices.ContainsFunc(a.oligos[probe], func(o *oligo) bool {
+		return j.lastPlacing(o.plus, within, len(o.plus), 0) > 0 || j.lastPlacing(o.minus, within, len(o.minus), 0) > 0
+	})
+}
+
+// lastPlacing returns the greatest end, from nearest on, of an oligo's placing in
+// bases, or 0. Nearest must be at least the oligo's length.
+//
+// A base that is read has one bit, so the bits that a word of bases shares with
+// what the oligo forbids count its mismatches. The first word rules out nearly
+// every place.
+func (j *judge) lastPlacing(allowed, bases []iupac.Set, nearest, clamp int) int {
+	if len(bases) < nearest {
+		return 0
+	}
+	const wordLen = 8
+	var forbidden, word uint64
+	last := len(bases) - len(allowed)
+	for i := min(wordLen, len(allowed)) - 1; i >= 0; i-- {
+		forbidden = forbidden<<8 | uint64(^allowed[i])
+		if i > 0 {
+			word = word<<8 | uint64(bases[last+i])
 		}
 	}
-	return false
+	for start := last; start >= nearest-len(allowed); start-- {
+		word = word<<8 | uint64(bases[start])
+		if bits.OnesCount64(word&forbidden) <= j.k && j.isPlacing(allowed, bases[start:][:len(allowed)], clamp) {
+			return start + len(allowed)
+		}
+	}
+	return 0
 }
 
 // isPlacing reports whether bases have at most k mismatches with an oligo, and

@@ -2,6 +2,7 @@ package assay
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -18,6 +19,9 @@ type totals struct {
 	Products int64 // that were put out, or that were the best of their sample
 	ByAssay  []assayTotals
 	Variants map[variantKey]variantTotals // only if they are asked for
+
+	HadBases   bool // some source was DNA or RNA
+	HadProtein bool
 }
 
 type assayTotals struct {
@@ -78,6 +82,8 @@ func (t *totals) addVariant(key variantKey, more variantTotals) {
 func (t *totals) Add(other search.Totals) {
 	u := other.(*totals)
 	t.Products += u.Products
+	t.HadBases = t.HadBases || u.HadBases
+	t.HadProtein = t.HadProtein || u.HadProtein
 	for i, more := range u.ByAssay {
 		for verdict, n := range more.Samples {
 			t.ByAssay[i].Samples[verdict] += n
@@ -90,6 +96,9 @@ func (t *totals) Add(other search.Totals) {
 }
 
 func (t *totals) Conclude(out search.Sink) (found bool, err error) {
+	if t.HadProtein && !t.HadBases && !t.query.hasBases {
+		return false, errors.New("an assay is tried on DNA or RNA, and all these sequences are protein")
+	}
 	if t.query.question.Summary {
 		for i, a := range t.query.assays {
 			n := t.ByAssay[i].Samples
