@@ -24,6 +24,8 @@ const mark = "\xEF\xBB\xBF"
 type source struct {
 	name, text string
 	old        int // bytes that an earlier run reported on
+	// timely, if set, says which lines, from 0, are within --since and --until.
+	timely func(line int) bool
 }
 
 type codec uint8
@@ -179,7 +181,7 @@ func (l layout) run(t testing.TB, s query.Search, sources ...source) (out string
 	t.Helper()
 	q, err := Compile(s, search.Settings{Kind: shard.Text, Several: len(sources) > 1})
 	check(t, err)
-	env := &search.Env{Cores: par.New(2), Stats: new(search.Stats)}
+	env := &search.Env{Cores: par.New(2), Stats: new(search.Stats), Warn: func(string) {}, Fault: func(message string) { t.Error(message) }}
 	out, found, err = l.merge(t, q, env, sources, l.frames(t, q, env, sources))
 	check(t, err)
 	return out, found, env.Stats

@@ -19,11 +19,15 @@ type naive struct {
 	printed bool
 }
 
-func searchNaively(t testing.TB, s query.Search, sources ...source) (string, bool) {
+func newNaive(t testing.TB, s query.Search, several bool) *naive {
 	m, err := textmatch.Compile(s.Patterns, textmatch.Options{K: s.K, Hamming: s.Hamming, Fold: s.IgnoreCase,
 		Word: s.Word, Line: s.Line, Regex: s.Regexp})
 	check(t, err)
-	n := &naive{Search: s, scanner: m.NewScanner(), named: !s.NoFilename && (s.WithFilename || len(sources) > 1)}
+	return &naive{Search: s, scanner: m.NewScanner(), named: !s.NoFilename && (s.WithFilename || several)}
+}
+
+func searchNaively(t testing.TB, s query.Search, sources ...source) (string, bool) {
+	n := newNaive(t, s, len(sources) > 1)
 	found := false
 	for _, src := range sources {
 		if s.MaxCount == nil || *s.MaxCount != 0 {
@@ -40,9 +44,7 @@ func (n *naive) paint(code, text string) string {
 	return text
 }
 
-func (n *naive) source(src source) bool {
-	var lines []string
-	var selected []int
+func (n *naive) selectLines(src source) (lines []string, selected []int) {
 	end := 0
 	for line := range strings.Lines(src.text) {
 		text := strings.TrimSuffix(line, "\n")
@@ -51,10 +53,16 @@ func (n *naive) source(src source) bool {
 			text = strings.TrimPrefix(text, mark)
 		}
 		end += len(line)
-		if end > src.old && n.scanner.Count([]byte(text+"\n")) > 0 != n.Invert && (n.MaxCount == nil || len(selected) != *n.MaxCount) {
+		timely := src.timely == nil || src.timely(len(lines)-1)
+		if end > src.old && timely && n.scanner.Count([]byte(text+"\n")) > 0 != n.Invert && (n.MaxCount == nil || len(selected) != *n.MaxCount) {
 			selected = append(selected, len(lines)-1)
 		}
 	}
+	return lines, selected
+}
+
+func (n *naive) source(src source) bool {
+	lines, selected := n.selectLines(src)
 	switch {
 	case n.Quiet:
 	case n.FilesWithMatches && n.Format == query.JSONL:

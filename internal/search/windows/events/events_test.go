@@ -176,8 +176,8 @@ func TestRefusals(t *testing.T) {
 		many = append(many, fmt.Sprint(i))
 	}
 	for want, q := range map[string]query.Windows{
-		"s: no timestamp is recognised": {Events: a, Within: second},
-		`no timestamp is like "%T"`:     {Events: a, Within: second, TimeFormat: "%T"},
+		"s holds the events, but no timestamp that": {Events: a, Within: second},
+		`no timestamp like "%T"`:     {Events: a, Within: second, TimeFormat: "%T"},
 		"--by: error parsing":           {Events: a, By: "("},
 		"--by finds a value of":         {Events: a, By: ".*"},
 		"65 different events":           {Events: many},

@@ -196,8 +196,10 @@ func (m *merger) reportFlaws() error {
 	}
 	bounded, measured := m.times.Bounded(), m.Query.options.Within != nil
 	switch {
-	case flaw == timeline.Doubtful && (m.untimed || bounded && m.matched), flaw == timeline.Unstamped && m.untimed:
+	case flaw == timeline.Doubtful && (m.untimed || bounded && m.matched):
 		m.env.Fault(m.timeline.Explain(flaw))
+	case flaw == timeline.Unstamped && m.untimed:
+		m.env.Fault(m.timeless())
 	case flaw != timeline.Sound && flaw != timeline.Doubtful && bounded:
 		m.env.Warn(m.timeline.Explain(flaw))
 	case measured && m.instant:
@@ -208,6 +210,18 @@ func (m *merger) reportFlaws() error {
 		return err
 	}
 	return nil
+}
+
+// timeless says that the source has no time for --within to measure.
+func (m *merger) timeless() string {
+	start := m.source.Name + " holds the events, but no timestamp"
+	switch o := &m.Query.options; {
+	case o.TimeField != "":
+		return fmt.Sprintf("%s in a field %q", start, o.TimeField)
+	case o.TimeFormat != "":
+		return fmt.Sprintf("%s like %q", start, o.TimeFormat)
+	}
+	return start + " that --within recognises: describe them with --time-format"
 }
 
 func (m *merger) Close() (search.Totals, error) {
