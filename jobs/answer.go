@@ -33,6 +33,7 @@ type asked struct {
 	own     *view
 	totals  *view  // typed, for the report and the alerts
 	samples *view  // typed; only for a search of text
+	history *view  // likewise
 	back    *asked // the same query for the patterns that lookback takes for new
 }
 
@@ -134,8 +135,8 @@ func (r *run) noteGaps(ctx context.Context, a *asked) {
 
 // subjectOf returns the source whose name begins a message, if any.
 func subjectOf(message string, sources map[string]*shard.Source) *shard.Source {
-	for end := strings.LastIndex(message, ": "); end >= 0; end = strings.LastIndex(message[:end], ": ") {
-		if s := sources[message[:end]]; s != nil {
+	for end := strings.LastIndex(message, " "); end >= 0; end = strings.LastIndex(message[:end], " ") {
+		if s := sources[strings.TrimSuffix(message[:end], ":")]; s != nil {
 			return s
 		}
 	}
@@ -244,13 +245,16 @@ func (a *asked) addForReport(v *views) {
 		samples := a.plainSearch()
 		samples.MaxCount = new(samplesPerSource)
 		a.samples = v.add(a, executor.Question{Search: &samples}, true)
+		history := a.plainSearch()
+		history.Histogram = report.HistoryInterval
+		a.history = v.add(a, executor.Question{Search: &history}, true)
 	}
 	a.totals = v.add(a, executor.Question{Search: &totals}, true)
 }
 
 // readSection makes the query's section of the report.
 func (a *asked) readSection(ctx context.Context, v *views) error {
-	for _, w := range []*view{a.own, a.totals, a.samples} {
+	for _, w := range []*view{a.own, a.totals, a.samples, a.history} {
 		if w != nil && w.err != nil {
 			return w.err
 		}
@@ -267,6 +271,9 @@ func (a *asked) readSection(ctx context.Context, v *views) error {
 		return a.section.ReadPanel(answersOf[result.PatternSummary](ctx, a.totals), protein)
 	}
 	if err := a.section.ReadCounts(answersOf[result.SourceCount](ctx, a.totals)); err != nil {
+		return err
+	}
+	if err := a.section.ReadHistory(answersOf[result.Interval](ctx, a.history)); err != nil {
 		return err
 	}
 	return a.section.ReadSamples(answersOf[result.Line](ctx, a.samples))

@@ -14,6 +14,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam"
 
 	"github.com/lzscan/lzscan/internal/input"
+	"github.com/lzscan/lzscan/internal/input/indicator"
 	"github.com/lzscan/lzscan/internal/input/patternfile"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/pipeline"
@@ -83,6 +84,9 @@ func withPatterns(ctx context.Context, q query.Search, files []string, reference
 		more, err := parse(file, data)
 		if err != nil {
 			return q, err
+		}
+		if kind != shard.Seq && !q.Regexp && !q.Perl && env.Warn != nil && indicator.Resembles(data) {
+			env.Warn(file + ": looks like a list of indicators, but each line is taken as it is, as grep does; --indicators reads such lists")
 		}
 		q.Patterns = slices.Concat(q.Patterns, more)
 	}

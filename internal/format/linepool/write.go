@@ -26,16 +26,6 @@ func Write(ctx context.Context, cores *par.Cores, w *container.Writer, text []by
 	return defaultTuning.Store(ctx, cores, w, text, starts)
 }
 
-// Write is Store for extents that may all begin within a line.
-func (t Tuning) Write(ctx context.Context, cores *par.Cores, w *container.Writer, text []byte, offs []int64) error {
-	starts := make([]Start, len(offs))
-	for i, off := range offs {
-		starts[i] = Start{Off: off, Continued: true}
-	}
-	_, err := t.Store(ctx, cores, w, text, starts)
-	return err
-}
-
 // Store is the function [Write], with other sizes.
 func (t Tuning) Store(ctx context.Context, cores *par.Cores, w *container.Writer, text []byte, starts []Start) (timestamp.Range, error) {
 	if int64(len(text)) > maxTextLen {

@@ -73,8 +73,9 @@ type Query struct {
 	Panel   []*Pattern // on sequences
 	Sources []Source   // on text: those with hits, most first
 	Samples []Sample
-	Totals  []Total // for windows
-	Trial   *Trial  // for assays
+	History *History // nil if no matching line has a date
+	Totals  []Total  // for windows
+	Trial   *Trial   // for assays
 
 	Trend []Point
 }

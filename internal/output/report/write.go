@@ -14,6 +14,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/lzscan/lzscan/internal/output/table"
+	"github.com/lzscan/lzscan/query"
 )
 
 //go:embed page.html
@@ -117,6 +118,7 @@ func (q *Query) Question() string {
 		if s.Invert {
 			terms = append(terms, "lines that do not match")
 		}
+		terms = append(terms, rangeTerms(s.Since, s.Until)...)
 	} else {
 		w := q.Windows
 		texts = w.Events
@@ -135,6 +137,10 @@ func (q *Query) Question() string {
 		if w.By != "" {
 			terms = append(terms, "for each "+w.By)
 		}
+		if w.Join {
+			terms = append(terms, "across sources")
+		}
+		terms = append(terms, rangeTerms(w.Since, w.Until)...)
 	}
 	if k > 0 && hamming {
 		terms = append(terms, "up to "+english.Plural(k, "mismatch", "mismatches"))
@@ -146,4 +152,14 @@ func (q *Query) Question() string {
 		subject = english.Plural(len(texts), "pattern", "")
 	}
 	return strings.Join(append([]string{subject}, terms...), "; ")
+}
+
+func rangeTerms(since, until query.Time) (terms []string) {
+	if since != "" {
+		terms = append(terms, "since "+string(since))
+	}
+	if until != "" {
+		terms = append(terms, "until "+string(until))
+	}
+	return terms
 }

@@ -98,12 +98,13 @@ func (l layout) segment(t testing.TB, d *draft) *search.Segment {
 		seg.LZW, err = lzw.Parse(file.Bytes())
 		check(t, err)
 	case asLZ77:
-		var starts []int64
+		var starts []linepool.Start
 		for _, e := range d.extents {
-			starts = append(starts, e.Off)
+			starts = append(starts, linepool.Start{Off: e.Off, Continued: e.Continued})
 		}
 		w := container.NewWriter(&file)
-		check(t, l.tuning.Write(t.Context(), nil, w, d.text, starts))
+		_, err := l.tuning.Store(t.Context(), nil, w, d.text, starts)
+		check(t, err)
 		size, _, err := w.Close()
 		check(t, err)
 		r, err := container.Open("shard", bytes.NewReader(file.Bytes()), size)
