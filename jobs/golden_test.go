@@ -40,7 +40,7 @@ func TestGoldenCorpora(t *testing.T) {
 			agree(t, w, corpus, files)
 			if w.kind == shard.Seq {
 				var out strings.Builder
-				check(t, (&unpack.Cat{Record: "read1"}).Write(t.Context(), &out, []string{corpus}))
+				check(t, (&unpack.Cat{Records: []string{"read1"}}).Write(t.Context(), &out, []string{corpus}))
 				equal(t, "a record by name", out.String(), goldenRead)
 				equal(t, "name indexes", len(load(t, corpus).Indexes) > 0, true)
 			}

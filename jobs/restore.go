@@ -18,16 +18,21 @@ import (
 
 // A Cat writes the content of corpora and files, as it was packed.
 type Cat struct {
-	Targets []string
-	Source  string // if set, only the sources of this name
-	Record  string // if set, only this record or region: NAME[:START-END], from 1, inclusive
-	Output  string // a file or object to write, in place of [Env.Stdout]
+	Targets   []string
+	Source    string           // if set, only the sources of this name
+	Selection *query.Selection // chooses among the sources
+	Records   []string         // if any, only these records or regions: NAME[:START-END], from 1, inclusive
+	Output    string           // a file or object to write, in place of [Env.Stdout]
 }
 
 // Run writes.
 func (j Cat) Run(ctx context.Context, env Env) error {
+	selection, err := input.NewSelection(j.Selection)
+	if err != nil {
+		return err
+	}
 	cores := par.New(env.Pipeline.Threads)
-	cat := unpack.Cat{Cores: cores, Source: j.Source, Record: j.Record,
+	cat := unpack.Cat{Cores: cores, Source: j.Source, Records: j.Records, Selection: selection,
 		Input: input.Options{Stdin: input.NewStdin(env.Stdin), Warn: env.Warn, Threads: cores.Threads()}}
 	return store.Deliver(ctx, j.Output, env.Stdout, func(w io.Writer) error { return cat.Write(ctx, w, j.Targets) })
 }

@@ -21,11 +21,15 @@ func newCat(screen *screen) *cobra.Command {
 		Args: arguments(1, many),
 	}
 	c.Flags().StringVar(&cat.Source, "source", "", "print only the source with this `NAME`")
-	c.Flags().StringVar(&cat.Record, "record", "", "print only this record or region: `NAME[:START-END]`, from 1, inclusive")
+	c.Flags().StringArrayVar(&cat.Records, "record", nil, "print only this record or region: `NAME[:START-END]`, from 1, inclusive; may be repeated")
+	cat.Selection = selectionFlags(c)
 	c.Flags().StringVarP(&cat.Output, "output", "o", "", "write to `FILE`")
 	threadsFlag(c, &env.Pipeline.Threads)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		cat.Targets = args
+		if len(cat.Records) == 1 && cat.Records[0] == "" { // as from an unset variable: it has always meant all
+			cat.Records = nil
+		}
 		return cat.Run(c.Context(), env)
 	}
 	return c

@@ -2,6 +2,7 @@
 package unpack
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -20,10 +21,11 @@ import (
 
 // A Cat writes the content of corpora and files.
 type Cat struct {
-	Cores  *par.Cores
-	Input  input.Options
-	Source string // if set, only the sources of this name
-	Record string // if set, only this record or region; see [byname.Parse]
+	Cores     *par.Cores
+	Input     input.Options
+	Source    string   // if set, only the sources of this name
+	Records   []string // if any, only these records or regions, in this order; see [byname.Parse]
+	Selection *input.Selection
 
 	names []string // of the sources passed over, up to maxNames
 	found bool
@@ -40,23 +42,36 @@ func (c *Cat) wants(name string) bool {
 	return wanted
 }
 
+// wantsStored is wants for the source of a corpus. Among files, the plan has chosen already.
+func (c *Cat) wantsStored(name string) bool { return c.Selection.Takes(name) && c.wants(name) }
+
 // Write writes what c selects of the targets.
 func (c *Cat) Write(ctx context.Context, w io.Writer, targets []string) error {
 	p, err := plan.List(ctx, targets)
+	if err == nil {
+		err = p.Select(ctx, c.Selection)
+	}
 	if err != nil {
 		return err
 	} else if len(p.Faults) > 0 {
 		return errors.New(p.Faults[0])
 	}
-	var printer *byname.Printer
-	if c.Record != "" {
-		printer = byname.NewPrinter(w, byname.Parse(c.Record))
+	// The targets are read once, as a pipe must be. So the answers to all but the
+	// first of the records wait in memory for their turn.
+	var printers []*byname.Printer
+	waiting := make([]bytes.Buffer, len(c.Records))
+	for i, record := range c.Records {
+		out := io.Writer(&waiting[i])
+		if i == 0 {
+			out = w
+		}
+		printers = append(printers, byname.NewPrinter(out, byname.Parse(record)))
 	}
 	for _, t := range p.Targets {
 		if t.Root == nil {
-			err = c.file(ctx, w, printer, t.File)
+			err = c.file(ctx, w, printers, t.File)
 		} else {
-			err = c.stored(ctx, w, printer, t.Dir)
+			err = c.stored(ctx, w, printers, t.Dir)
 		}
 		if err != nil {
 			return err
@@ -65,28 +80,40 @@ func (c *Cat) Write(ctx context.Context, w io.Writer, targets []string) error {
 	if c.Source != "" && !c.found {
 		return fmt.Errorf("no source is named %q%s; `lzscan info --sources` lists them", c.Source, usertext.Suggest(c.Source, c.names))
 	}
-	if printer != nil {
-		return printer.Finish()
+	if c.Selection != nil && !c.found {
+		return errNoneChosen
 	}
-	return nil
+	var missing []error
+	for i, printer := range printers {
+		missing = append(missing, printer.Finish())
+		if _, err := waiting[i].WriteTo(w); err != nil {
+			return err
+		}
+	}
+	return errors.Join(missing...)
 }
 
-func (c *Cat) stored(ctx context.Context, w io.Writer, printer *byname.Printer, dir string) error {
+func (c *Cat) stored(ctx context.Context, w io.Writer, printers []*byname.Printer, dir string) error {
 	m, err := shard.Load(ctx, dir)
 	if err != nil {
 		return err
 	}
-	if printer != nil {
-		return printer.Corpus(ctx, dir, m, c.wants)
+	if printers == nil {
+		return c.corpus(ctx, w, dir, m)
 	}
-	return c.corpus(ctx, w, dir, m)
+	for _, printer := range printers {
+		if err := printer.Corpus(ctx, dir, m, c.wantsStored); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c *Cat) corpus(ctx context.Context, w io.Writer, dir string, m *shard.Manifest) error {
 	r := restore.NewReader(ctx, c.Cores, shardfile.NewOpener(c.Cores, dir, m.References))
 	defer r.Close()
 	for i := range m.Sources {
-		if c.wants(m.Sources[i].Name) {
+		if c.wantsStored(m.Sources[i].Name) {
 			if err := r.WriteSource(w, m, &m.Sources[i]); err != nil {
 				return err
 			}
@@ -95,22 +122,22 @@ func (c *Cat) corpus(ctx context.Context, w io.Writer, dir string, m *shard.Mani
 	return nil
 }
 
-func (c *Cat) file(ctx context.Context, w io.Writer, printer *byname.Printer, f input.File) error {
+func (c *Cat) file(ctx context.Context, w io.Writer, printers []*byname.Printer, f input.File) error {
 	o := c.Input
-	if printer == nil {
+	if printers == nil {
 		o.Kind = shard.Text // so that no member of an archive is passed over
 	}
 	return input.Walk(ctx, f, o, func(s *input.Source) error {
 		switch {
 		case !c.wants(s.Name):
 			return nil
-		case printer == nil:
+		case printers == nil:
 			encoded := input.Encode(w, s.Encoding)
 			_, err := io.Copy(encoded, s)
 			return errors.Join(err, encoded.Close())
 		case s.Kind != shard.Seq && !s.Unsure:
 			return fmt.Errorf("%s: --record is for sequences, and this is text", s.Name)
 		}
-		return byname.Stream(s, fastx.Options{Name: s.Name, Protein: s.Protein}, printer)
+		return byname.Stream(s, fastx.Options{Name: s.Name, Protein: s.Protein}, printers...)
 	})
 }
