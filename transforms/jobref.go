@@ -7,8 +7,10 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -96,25 +98,52 @@ func (t jobRef) session() *session {
 func (t jobRef) folder() string { return store.Join(t.Work, "jobs", t.ID) }
 
 func put[T any](ctx context.Context, t jobRef, name record, value T) error {
-	var b bytes.Buffer
-	if err := gob.NewEncoder(&b).Encode(value); err != nil {
+	return putIf(ctx, t, name, value, store.Condition{})
+}
+
+func putIf[T any](ctx context.Context, t jobRef, name record, value T, cond store.Condition) error {
+	const blockLen = 64 << 20 // the plan of millions of files would not fit one block
+	data, err := encode(value)
+	if err != nil {
 		return err
 	}
-	_, _, err := container.WriteFile(ctx, store.Join(t.folder(), string(name)), store.Condition{},
-		func(w *container.Writer) error { return w.Add(tagRecord, b.Bytes(), container.Fastest) })
+	_, _, err = container.WriteFile(ctx, store.Join(t.folder(), string(name)), cond, func(w *container.Writer) error {
+		for block := range slices.Chunk(data, blockLen) {
+			if err := w.Add(tagRecord, block, container.Fastest); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 	return err
 }
 
 func get[T any](ctx context.Context, t jobRef, name record) (value T, err error) {
-	f, err := container.OpenFile(ctx, store.Join(t.folder(), string(name)), container.Digest{})
+	f, err := container.OpenWhole(ctx, store.Join(t.folder(), string(name)), container.Digest{})
 	if err != nil {
 		return value, fmt.Errorf("reading the %s from the work folder: %w", name, err)
 	}
 	defer f.Close()
-	data, err := f.Read(nil, tagRecord, 0)
-	if err == nil {
-		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&value)
+	blocks := make([]io.Reader, f.Blocks(tagRecord))
+	for i := range blocks {
+		data, err := f.Read(nil, tagRecord, i)
+		if err != nil {
+			return value, err
+		}
+		blocks[i] = bytes.NewReader(data)
 	}
+	err = gob.NewDecoder(io.MultiReader(blocks...)).Decode(&value)
+	return value, err
+}
+
+func encode[T any](value T) ([]byte, error) {
+	var b bytes.Buffer
+	err := gob.NewEncoder(&b).Encode(value)
+	return b.Bytes(), err
+}
+
+func decode[T any](data []byte) (value T, err error) {
+	err = gob.NewDecoder(bytes.NewReader(data)).Decode(&value)
 	return value, err
 }
 

@@ -180,8 +180,11 @@ func write(s beam.Scope, ref jobRef, plan *pack.Plan, sniffed beam.PCollection, 
 	deal := s.Scope("Deal")
 	tasks := beam.ParDo(deal, &dealFn{Ref: ref}, beam.GroupByKey(deal, sniffed))
 	results := beam.ParDo(s.WithContext(demand.With(work), "Compress"), &compressFn{Ref: ref}, spread(deal, ref, tasks))
+	gather := s.Scope("Gather")
+	groups := beam.ParDo(gather, &gatherFn{Ref: ref}, beam.GroupByKey(gather, results))
+	indexes := beam.ParDo(s.Scope("Index"), &indexFn{Ref: ref}, spread(gather, ref, groups))
 	commit := s.Scope("Commit")
-	committed, litter := beam.ParDo2(commit, &commitFn{Ref: ref}, beam.GroupByKey(commit, results))
+	committed, litter := beam.ParDo2(commit, &commitFn{Ref: ref}, beam.GroupByKey(commit, indexes))
 	beam.ParDo0(s.Scope("Sweep"), &sweepFn{Ref: ref}, spread(commit, ref, litter))
 	return &Packing{Committed: committed, jobRef: ref, plan: plan}
 }

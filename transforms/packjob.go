@@ -1,9 +1,7 @@
 package transforms
 
 import (
-	"bytes"
 	"context"
-	"encoding/gob"
 	"errors"
 	"fmt"
 	"io"
@@ -13,16 +11,16 @@ import (
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/pack"
 	"github.com/lzscan/lzscan/internal/input"
-	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/internal/storage/store"
 )
 
 // The records of a pack, beside recordJob and recordResult.
 const (
-	recordListing record = "listing"
-	recordPlan    record = "plan"
-	recordOutline record = "outline" // the plan without its long lists: all that most workers load
-	recordLitter  record = "litter"  // a warning that some files could not be deleted
+	recordListing  record = "listing"
+	recordPlan     record = "plan"
+	recordOutline  record = "outline"  // the plan without its long lists: all that most workers load
+	recordGathered record = "gathered" // a result for each task
+	recordLitter   record = "litter"   // a warning that some files could not be deleted
 )
 
 // A packOrder is what the launcher asks of the workers.
@@ -109,13 +107,7 @@ func keep[T any](ctx context.Context, t jobRef, name record, value T) error {
 		}
 		return nil
 	}
-	data, err := encode(value)
-	if err != nil {
-		return err
-	}
-	_, _, err = container.WriteFile(ctx, store.Join(t.folder(), string(name)), store.Condition{Absent: true},
-		func(w *container.Writer) error { return w.Add(tagRecord, data, container.Fastest) })
-	return err
+	return putIf(ctx, t, name, value, store.Condition{Absent: true})
 }
 
 // recall returns what keep has stored, or fails with [fs.ErrNotExist].
@@ -159,15 +151,4 @@ func (j *packJob) outline(ctx context.Context, t jobRef) (*pack.Plan, error) {
 		j.records.Store(recordOutline, plan)
 	}
 	return plan, err
-}
-
-func encode[T any](value T) ([]byte, error) {
-	var b bytes.Buffer
-	err := gob.NewEncoder(&b).Encode(value)
-	return b.Bytes(), err
-}
-
-func decode[T any](data []byte) (value T, err error) {
-	err = gob.NewDecoder(bytes.NewReader(data)).Decode(&value)
-	return value, err
 }

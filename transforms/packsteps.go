@@ -2,12 +2,12 @@ package transforms
 
 // The DoFns of a pack:
 //
-//	List -> Sniff -> group -> Deal -> Compress -> group -> Commit -> Sweep
+//	List -> Sniff -> Deal -> Compress -> Gather -> Index -> Commit -> Sweep
 //
-// List, Deal and Commit are one call each. The first two settle their results with
-// once, and Commit is guarded by the manifest's version. The others take any
-// share of the work, and change nothing that a reader sees. So each may run twice,
-// and late.
+// List, Deal, Gather and Commit are one call each. The first three settle their
+// results with once, and Commit is guarded by the manifest's version. The others take
+// any share of the work, and change nothing that a reader sees. So each may run
+// twice, and late.
 
 import (
 	"context"
@@ -19,6 +19,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/corpus/byname"
 	"github.com/lzscan/lzscan/internal/corpus/pack"
 	"github.com/lzscan/lzscan/internal/storage/store"
 )
@@ -31,6 +32,8 @@ func init() {
 	beam.RegisterDoFn(&sniffFn{})
 	beam.RegisterDoFn(&dealFn{})
 	beam.RegisterDoFn(&compressFn{})
+	beam.RegisterDoFn(&gatherFn{})
+	beam.RegisterDoFn(&indexFn{})
 	beam.RegisterDoFn(&commitFn{})
 	beam.RegisterDoFn(&sweepFn{})
 }
@@ -176,24 +179,100 @@ func (j *packJob) compress(ctx context.Context, plan *pack.Plan, tasks share[pac
 	return results, err
 }
 
+// gatherFn settles which result of each task counts, and emits shares of the groups
+// of shards to index.
+type gatherFn struct{ Ref jobRef }
+
+func (f *gatherFn) ProcessElement(ctx context.Context, _ int, encoded func(*[]byte) bool, emit func([]byte)) error {
+	return f.Ref.doPack(ctx, func(ctx context.Context, _ *packJob) error {
+		plan, err := recall[*pack.Plan](ctx, f.Ref, recordPlan)
+		if err != nil {
+			return err
+		}
+		results, err := once(ctx, f.Ref, recordGathered, func() ([]pack.Result, error) {
+			results, err := decodeAll[pack.Result](encoded)
+			if err != nil {
+				return nil, err
+			}
+			return plan.Gather(results)
+		})
+		if err != nil {
+			return err
+		}
+		groups, err := plan.Groups(ctx, results)
+		if err != nil {
+			return err
+		}
+		return emitShares(f.Ref, groups, 1, emit)
+	})
+}
+
+// decodeAll joins the lists that are grouped under one key.
+func decodeAll[T any](encoded func(*[]byte) bool) (all []T, err error) {
+	for data := []byte(nil); encoded(&data); {
+		some, err := decode[[]T](data)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, some...)
+	}
+	return all, nil
+}
+
+// indexFn stores the name indexes of a share of the groups, and emits them.
+type indexFn struct{ Ref jobRef }
+
+func (f *indexFn) ProcessElement(ctx context.Context, data []byte, emit func(int, []byte)) error {
+	return f.Ref.doPack(ctx, func(ctx context.Context, job *packJob) error {
+		groups, err := decode[share[byname.Group]](data)
+		if err != nil {
+			return err
+		}
+		plan, err := job.outline(ctx, f.Ref)
+		if err != nil {
+			return err
+		}
+		indexes, err := job.index(ctx, plan, groups.Items)
+		if err != nil {
+			return err
+		}
+		encoded, err := encode(indexes)
+		if err == nil {
+			emit(0, encoded)
+		}
+		return err
+	})
+}
+
+func (j *packJob) index(ctx context.Context, plan *pack.Plan, groups []byname.Group) ([]pack.Index, error) {
+	room := j.roomFor(plan)
+	room.gate.enter()
+	defer room.gate.leave()
+	indexes := make([]pack.Index, len(groups))
+	return indexes, par.Each(ctx, room.cores, len(groups), func(i int) (err error) {
+		indexes[i], err = plan.IndexGroup(ctx, &j.env, groups[i])
+		return err
+	})
+}
+
 // commitFn stores the manifest. It emits the corpus's path, and shares of the files to delete.
 type commitFn struct{ Ref jobRef }
 
 func (f *commitFn) ProcessElement(ctx context.Context, _ int, encoded func(*[]byte) bool, emit func(string), emitLitter func([]byte)) error {
 	return f.Ref.doPack(ctx, func(ctx context.Context, job *packJob) error {
-		var results []pack.Result
-		for data := []byte(nil); encoded(&data); {
-			some, err := decode[[]pack.Result](data)
-			if err != nil {
-				return err
-			}
-			results = append(results, some...)
+		indexes, err := decodeAll[pack.Index](encoded)
+		if err != nil {
+			return err
+		}
+		results, err := recall[[]pack.Result](ctx, f.Ref, recordGathered)
+		if err != nil {
+			return err
 		}
 		plan, err := recall[*pack.Plan](ctx, f.Ref, recordPlan)
 		if err != nil {
 			return err
 		}
-		summary, litter, err := plan.Publish(ctx, &job.env, results)
+		summary, litter, err := plan.Publish(ctx, &job.env, results, indexes)
 		if err != nil {
 			return err
 		}

@@ -99,8 +99,14 @@ func TestPackStepsMayRunTwiceInAnyOrderAndLate(t *testing.T) {
 	results := r.parDo(tasks, func(data []byte, emit func([]byte)) error {
 		return (&compressFn{ref}).ProcessElement(ctx, data, keyed(emit))
 	})
+	groups := r.parDo(impulse, func(_ []byte, emit func([]byte)) error {
+		return (&gatherFn{ref}).ProcessElement(ctx, 0, r.grouped(results), emit)
+	})
+	indexes := r.parDo(groups, func(data []byte, emit func([]byte)) error {
+		return (&indexFn{ref}).ProcessElement(ctx, data, keyed(emit))
+	})
 	litter := r.parDo(impulse, func(_ []byte, emit func([]byte)) error {
-		return (&commitFn{ref}).ProcessElement(ctx, 0, r.grouped(results), func(string) {}, emit)
+		return (&commitFn{ref}).ProcessElement(ctx, 0, r.grouped(indexes), func(string) {}, emit)
 	})
 	r.parDo(litter, func(data []byte, _ func([]byte)) error { return (&sweepFn{ref}).ProcessElement(ctx, data) })
 	for _, i := range r.random.Perm(len(r.calls) / 2) {

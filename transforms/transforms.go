@@ -1,7 +1,7 @@
 // Package transforms holds lzscan's Beam transforms, for use in any pipeline:
 //
-//	Pack, Compact:    Split -> Compress -> group -> Commit
-//	Search, Windows:  Split -> ScanPrimary -> group -> Merge
+//	Pack, Compact:    List -> Sniff -> Deal -> Compress -> Gather -> Index -> Commit -> Sweep
+//	Search, Windows:  ScanPrimary -> Merge -> Conclude -> Write, and CleanUp
 //
 // Elements are batches of descriptors and small tallies. Text never travels
 // through Beam, and hits go to spools in [Params.Work]. Every DoFn is safe to

@@ -28,34 +28,52 @@ func Index(ctx context.Context, cores *par.Cores, m *shard.Root, unmoved int, na
 	if m.Kind != shard.Seq {
 		return nil
 	}
-	first := 0
-	for n := len(m.Indexes); n > 0; n-- {
-		err := withIndex(ctx, m.Dir, m.Indexes[n-1], func(index *container.Reader) (err error) {
-			first, err = nameindex.End(index)
-			return err
-		})
-		if err != nil {
-			return err
-		} else if first <= unmoved {
-			break
-		}
-		first = 0
-		m.Indexes = m.Indexes[:n-1]
+	first, err := Indexed(ctx, m)
+	for err == nil && first > unmoved {
+		m.Indexes = m.Indexes[:len(m.Indexes)-1]
+		first, err = Indexed(ctx, m)
+	}
+	if err != nil {
+		return err
 	}
 	if worth, err := worthIndexing(ctx, m, first); !worth {
 		return err
 	}
-	var b nameindex.Builder
-	defer b.Close()
-	if err := addShards(ctx, cores, &b, m, first); err != nil {
-		return err
-	}
-	size, digest, err := container.WriteFile(ctx, store.Join(m.Dir, name), store.Condition{},
-		func(w *container.Writer) error { return b.Write(ctx, w) })
+	index, err := Group{First: first, Shards: m.Shards[first:]}.Index(ctx, cores, m.Dir, name)
 	if err == nil {
-		m.Indexes = append(m.Indexes, shard.File{Name: name, Size: size, Digest: shard.Digest(digest)})
+		m.Indexes = append(m.Indexes, index)
 	}
 	return err
+}
+
+// Indexed returns the number of shards that the indexes of m cover.
+func Indexed(ctx context.Context, m *shard.Root) (shards int, err error) {
+	if len(m.Indexes) == 0 {
+		return 0, nil
+	}
+	err = withIndex(ctx, m.Dir, m.Indexes[len(m.Indexes)-1], func(index *container.Reader) (err error) {
+		shards, err = nameindex.End(index)
+		return err
+	})
+	return shards, err
+}
+
+// A Group is a run of shards that one index covers.
+type Group struct {
+	First  int // the number of the first in its manifest
+	Shards []shard.Shard
+}
+
+// Index stores the group's index under name, in the corpus at dir.
+func (g Group) Index(ctx context.Context, cores *par.Cores, dir, name string) (shard.File, error) {
+	var b nameindex.Builder
+	defer b.Close()
+	if err := g.addNames(ctx, cores, &b, dir); err != nil {
+		return shard.File{}, err
+	}
+	size, digest, err := container.WriteFile(ctx, store.Join(dir, name), store.Condition{},
+		func(w *container.Writer) error { return b.Write(ctx, w) })
+	return shard.File{Name: name, Size: size, Digest: shard.Digest(digest)}, err
 }
 
 // worthIndexing reports whether the shards from first on are too many, or hold too
@@ -98,22 +116,21 @@ func (p namePage) size() (n int) {
 	return n
 }
 
-// addShards adds the names in the shards from first on.
-func addShards(ctx context.Context, cores *par.Cores, b *nameindex.Builder, m *shard.Root, first int) error {
-	if !store.IsLocal(m.Dir) {
+func (g Group) addNames(ctx context.Context, cores *par.Cores, b *nameindex.Builder, dir string) error {
+	if !store.IsLocal(dir) {
 		cores = par.New(store.InFlight) // the time goes to round trips
 	}
 	return par.Stream(ctx, cores, par.Loop[int, namePage]{
-		Next: par.Count(len(m.Shards) - first),
+		Next: par.Count(len(g.Shards)),
 		Size: namePage.size,
 		Work: func(ctx context.Context, i int, emit func(namePage) error) error {
-			s, err := openShard(ctx, shardfile.NewOpener(nil, m.Dir, nil), m.Shards[first+i])
+			s, err := openShard(ctx, shardfile.NewOpener(nil, dir, nil), g.Shards[i])
 			if err != nil {
 				return err
 			}
 			defer s.Close()
 			return par.Map(ctx, cores, s.Records.Pages(), s.Records.Page, func(parts []recordtable.Entry) error {
-				return emit(namePage{shard: first + i, names: namesIn(parts)})
+				return emit(namePage{shard: g.First + i, names: namesIn(parts)})
 			})
 		},
 		Out: func(page namePage) error {
@@ -160,25 +177,35 @@ func withIndex(ctx context.Context, dir string, listed shard.File, use func(*con
 // lookup returns, in order, the indexed pages on which a record of one of these
 // names may begin, and the first shard that no index covers.
 func lookup(ctx context.Context, dir string, m *shard.Manifest, wanted []string) (places []nameindex.Place, loose int, err error) {
-	for _, listed := range m.Indexes {
-		err := withIndex(ctx, dir, listed, func(index *container.Reader) (err error) {
-			if loose, err = nameindex.End(index); err != nil {
+	type answer struct {
+		places []nameindex.Place
+		end    int // of the shards that the index covers
+	}
+	ask := func(i int) (a answer, err error) {
+		err = withIndex(ctx, dir, m.Indexes[i], func(index *container.Reader) (err error) {
+			if a.end, err = nameindex.End(index); err != nil {
 				return err
-			} else if loose > len(m.Shards) {
-				return index.Corrupt("it covers %d shards of %d", loose, len(m.Shards))
+			} else if a.end > len(m.Shards) {
+				return index.Corrupt("it covers %d shards of %d", a.end, len(m.Shards))
 			}
 			for _, name := range wanted {
 				more, err := nameindex.Lookup(index, name)
 				if err != nil {
 					return err
 				}
-				places = append(places, more...)
+				a.places = append(a.places, more...)
 			}
 			return nil
 		})
-		if err != nil {
-			return nil, 0, err
-		}
+		return a, err
+	}
+	err = par.Map(ctx, par.New(store.InFlight), len(m.Indexes), ask, func(a answer) error {
+		places = append(places, a.places...)
+		loose = a.end
+		return nil
+	})
+	if err != nil {
+		return nil, 0, err
 	}
 	slices.SortFunc(places, nameindex.Place.Compare)
 	return slices.Compact(places), loose, nil

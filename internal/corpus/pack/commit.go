@@ -14,9 +14,13 @@ import (
 	"github.com/lzscan/lzscan/shard"
 )
 
-// Commit is [Plan.Publish] and then [Sweep], in one process.
+// Commit does all the steps after Compress, in one process.
 func (p *Plan) Commit(ctx context.Context, env *Env, results []Result) (Summary, error) {
-	summary, litter, err := p.Publish(ctx, env, results)
+	results, err := p.Gather(results)
+	if err != nil {
+		return Summary{}, err
+	}
+	summary, litter, err := p.Publish(ctx, env, results, nil)
 	if err != nil {
 		return summary, err
 	}
@@ -26,15 +30,21 @@ func (p *Plan) Commit(ctx context.Context, env *Env, results []Result) (Summary,
 	return summary, nil
 }
 
-// Publish stores the manifest, given a result for each task, and returns the paths
-// of the files that are no longer needed. It fails with [shard.ErrConflict] if
-// another writer has committed since the plan was made.
-func (p *Plan) Publish(ctx context.Context, env *Env, results []Result) (summary Summary, litter []string, err error) {
+// Gather takes results in any order and perhaps twice, and returns one for each task.
+func (p *Plan) Gather(results []Result) ([]Result, error) {
 	slices.SortStableFunc(results, func(a, b Result) int { return a.Task - b.Task })
 	results = slices.CompactFunc(results, func(a, b Result) bool { return a.Task == b.Task })
 	if len(results) != len(p.Tasks) {
-		return summary, nil, fmt.Errorf("%s: only %d of %d tasks have a result", p.Dir, len(results), len(p.Tasks))
+		return nil, fmt.Errorf("%s: only %d of %d tasks have a result", p.Dir, len(results), len(p.Tasks))
 	}
+	return results, nil
+}
+
+// Publish stores the manifest, given the gathered results and an index for each of
+// their [Plan.Groups], or none. It returns the paths of the files that are no longer
+// needed. It fails with [shard.ErrConflict] if another writer has committed since
+// the plan was made.
+func (p *Plan) Publish(ctx context.Context, env *Env, results []Result, indexes []Index) (summary Summary, litter []string, err error) {
 	summary = summarize(results)
 	for _, r := range p.Founders {
 		summary.StoredBytes += r.Size
@@ -52,15 +62,12 @@ func (p *Plan) Publish(ctx context.Context, env *Env, results []Result) (summary
 	var before map[string]bool
 	if root.Generation == p.Base {
 		before = filesOf(root)
-		root, summary.Removed, err = p.store(ctx, env, root, results)
+		root, summary.Removed, err = p.store(ctx, env, root, results, indexes)
 	} else if !p.committed(root) {
 		err = p.conflict()
 	}
 	if err != nil {
 		return summary, nil, err
-	}
-	if p.Notes != "" {
-		_ = store.RemoveAll(ctx, p.Notes) // no other plan reads them
 	}
 	litter, err = p.litter(ctx, root, func(name string, modified time.Time) bool {
 		return before[name] || time.Since(modified) > orphanAge
@@ -68,11 +75,11 @@ func (p *Plan) Publish(ctx context.Context, env *Env, results []Result) (summary
 	if err != nil {
 		env.warn(&summary.Warnings, LitterWarning(err))
 	}
-	return summary, litter, nil
+	return summary, append(litter, p.dropNotes(ctx)...), nil
 }
 
 // store commits the generation after root. It returns that, and how many shards it has lost.
-func (p *Plan) store(ctx context.Context, env *Env, root *shard.Root, results []Result) (_ *shard.Root, removed int, err error) {
+func (p *Plan) store(ctx context.Context, env *Env, root *shard.Root, results []Result, indexes []Index) (_ *shard.Root, removed int, err error) {
 	if !p.Append {
 		root = emptied(root)
 	}
@@ -82,8 +89,8 @@ func (p *Plan) store(ctx context.Context, env *Env, root *shard.Root, results []
 	removed = len(shards) - len(root.Shards)
 	root.References = neededBy(root.Shards, root.References)
 	if err == nil {
-		indexName := Folder + "/" + p.ID + "-" + randomName(6) + indexSuffix
-		err = byname.Index(ctx, env.Cores, root, unmoved(shards, root.Shards), indexName)
+		root.Indexes = append(root.Indexes, filesInOrder(indexes)...)
+		err = byname.Index(ctx, env.Cores, root, unmoved(shards, root.Shards), p.newIndexName())
 	}
 	if err == nil {
 		err = root.Commit(ctx)

@@ -1,6 +1,7 @@
 // Package pack writes corpora, in steps that may run on different machines:
 //
-//	Begin -> List -> Sniff (in shares) -> Deal -> Compress (by task) -> Publish -> Sweep (in shares)
+//	Begin -> List -> Sniff (in shares) -> Deal -> Compress (by task)
+//	      -> Gather -> IndexGroup (by group) -> Publish -> Sweep (in shares)
 //
 // The first four make a plan of tasks, as [Compact] does in one. Compress turns a
 // task into shards, and Publish lists those in the manifest.

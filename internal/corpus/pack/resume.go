@@ -45,12 +45,29 @@ func DecodeResult(data []byte) (r Result, err error) {
 	return r, err
 }
 
+func (p *Plan) notePath(task int) string { return store.Join(p.Notes, strconv.Itoa(task)) }
+
+// dropNotes deletes the notes of a plan that has committed. In the cloud each takes a
+// request, so there it returns their paths, for all workers to delete.
+func (p *Plan) dropNotes(ctx context.Context) (paths []string) {
+	switch {
+	case p.Notes == "":
+	case store.IsLocal(p.Notes):
+		_ = store.RemoveAll(ctx, p.Notes) // no other plan reads them
+	default:
+		for task := founderTask; task < len(p.Tasks); task++ {
+			paths = append(paths, p.notePath(task))
+		}
+	}
+	return paths
+}
+
 // resume returns the noted result of a task, or else does it and notes that.
 func (p *Plan) resume(ctx context.Context, task int, do func() (Result, error)) (Result, error) {
 	if p.Notes == "" {
 		return do()
 	}
-	note := store.Join(p.Notes, strconv.Itoa(task))
+	note := p.notePath(task)
 	r, err := p.readNote(ctx, note)
 	if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, shard.ErrCorrupt) {
 		return r, err
