@@ -61,13 +61,14 @@ func readFile(r *wire.Reader) File {
 
 func appendShard(b []byte, s Shard) []byte {
 	b = wire.AppendInt(wire.AppendBytes(appendFile(b, s.File), s.Codec), s.TextLen)
-	return wire.AppendBytes(b, s.Reference)
+	return wire.AppendBytes(wire.AppendBytes(b, s.Reference), s.Synopsis)
 }
 
 func readShard(r *wire.Reader) Shard {
 	s := Shard{File: readFile(r), Codec: Codec(r.Text()), TextLen: r.Size()}
 	if r.Len() > 0 { // it is not of version 1
 		s.Reference = r.Text()
+		s.Synopsis = r.Text()
 	}
 	return s
 }

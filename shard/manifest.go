@@ -78,6 +78,9 @@ type Shard struct {
 	TextLen int64
 	// Reference is the name of the file that holds its text, unless the shard does.
 	Reference string
+	// Synopsis holds the range of the times of a log's lines, in the coding of
+	// docs/format/text.md. It is empty for other shards, and those of version 1.
+	Synopsis string
 }
 
 // A Source is one input. Its content is its uncompressed bytes (UTF-16 as

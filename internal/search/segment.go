@@ -5,6 +5,7 @@ import (
 	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/recordtable"
 	"github.com/lzscan/lzscan/internal/format/shardfile"
+	"github.com/lzscan/lzscan/internal/input/timestamp"
 )
 
 // A Segment is a stretch of text that is scanned on its own. It is never empty.
@@ -25,9 +26,18 @@ type Segment struct {
 	Stored func() (codec.View, error)
 	// Shard is the shard that the segment is, or is part of; nil in place.
 	Shard *shardfile.Shard
+	// Synopsis stands for a shard that has not been opened, since a [Timed] query
+	// passes over all of it. The segment then has no text.
+	Synopsis *shardfile.Synopsis
 
 	// Records is the record table, for sequences. Its offsets are the segment's.
 	Records recordtable.View
+}
+
+// A Timed is a query that can answer for some lines from their number and their times alone.
+type Timed interface {
+	// PassesOver reports whether Scan needs only a synopsis of lines with these times.
+	PassesOver(timestamp.Range) bool
 }
 
 // An Extent is a stretch of one source within a segment. It is never empty.

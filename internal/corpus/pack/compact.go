@@ -50,7 +50,7 @@ func Compact(ctx context.Context, env *Env, o Options) (*Plan, error) {
 	burdened := burdenedReferences(m)
 	stale := func(i int) bool {
 		s := &m.Shards[i]
-		return s.Codec != p.Codec || p.Terms != m.Terms || live[i] < s.TextLen ||
+		return s.Codec != p.Codec || p.Terms != m.Terms || live[i] < s.TextLen || shardfile.PredatesTemplates(p.Kind, *s) ||
 			shardfile.UsesReferences(p.Kind, p.Codec) && (s.Reference == "" || burdened[s.Reference])
 	}
 	byProtein := map[bool][]Move{}

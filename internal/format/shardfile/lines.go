@@ -19,7 +19,8 @@ func writeLines(ctx context.Context, cores *par.Cores, w *container.Writer, d *D
 	for i, e := range d.Extents {
 		starts[i] = linepool.Start{Off: e.Off, Continued: e.Continued}
 	}
-	_, err := linepool.Write(ctx, cores, w, d.Text, starts)
+	times, err := linepool.Write(ctx, cores, w, d.Text, starts)
+	d.listed = d.synopsis(times)
 	return err
 }
 

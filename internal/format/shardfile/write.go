@@ -24,6 +24,8 @@ type Draft struct {
 	Text         []byte
 	Reference    string
 	ReferenceOff int64
+
+	listed string // the synopsis, if the format has one, once it is written
 }
 
 // Write stores d as the file name of the corpus at dir. It may overwrite d.Text.
@@ -35,7 +37,7 @@ func Write(ctx context.Context, cores *par.Cores, dir, name string, d *Draft) (s
 		return d.write(ctx, cores, w)
 	})
 	file := shard.File{Name: name, Size: size, Digest: shard.Digest(digest)}
-	return shard.Shard{File: file, Codec: d.Codec, TextLen: d.TextLen, Reference: d.Reference}, err
+	return shard.Shard{File: file, Codec: d.Codec, TextLen: d.TextLen, Reference: d.Reference, Synopsis: d.listed}, err
 }
 
 func (d *Draft) write(ctx context.Context, cores *par.Cores, w *container.Writer) (err error) {

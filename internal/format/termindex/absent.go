@@ -1,10 +1,12 @@
 package termindex
 
 import (
+	"bytes"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/query"
 )
@@ -59,11 +61,23 @@ func wholeWords(pattern string, bounded, fold bool) (words []string) {
 		if fold {
 			longest = longestSpelling(string(word))
 		}
-		if longest <= MaxLen && (bounded || off > 0 && off+len(word) < len(pattern)) {
+		if longest <= MaxLen && !bytes.ContainsFunc(word, splitInVersion1) && (bounded || off > 0 && off+len(word) < len(pattern)) {
 			words = append(words, string(word))
 		}
 	})
 	return words
+}
+
+// splitInVersion1 reports whether some spelling of the word character r ends a term in
+// a shard of format version 1, which took only letters, decimal digits and the
+// underscore. Such a shard lacks the words that hold it, such as those with a vowel sign.
+func splitInVersion1(r rune) bool {
+	for c := range spellings(r) {
+		if c != '_' && !unicode.IsLetter(c) && !unicode.IsDigit(c) {
+			return true
+		}
+	}
+	return false
 }
 
 // spellings yields r and the other characters that it equals when case is ignored.
@@ -81,7 +95,7 @@ func spellings(r rune) func(yield func(rune) bool) {
 // foldsAcrossWords reports whether only some spellings of r are word characters.
 func foldsAcrossWords(r rune) bool {
 	for c := range spellings(r) {
-		if isWord(c) != isWord(r) {
+		if textmatch.IsWord(c) != textmatch.IsWord(r) {
 			return true
 		}
 	}

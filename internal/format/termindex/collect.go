@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/lzscan/lzscan/internal/base/strsort"
+	"github.com/lzscan/lzscan/internal/match/textmatch"
 )
 
 // An Extent is the place of an extent in the text of its shard.
@@ -29,7 +30,7 @@ func Collect(ctx context.Context, text []byte, extents []Extent) (words []string
 				return nil, nil, context.Cause(ctx)
 			}
 			n := min(len(middle), 4<<20)
-			for n < len(middle) && (middle[n] >= utf8.RuneSelf || isWord(rune(middle[n]))) {
+			for n < len(middle) && (middle[n] >= utf8.RuneSelf || textmatch.IsWord(rune(middle[n]))) {
 				n++
 			}
 			eachCandidate(middle[:n], s.addRun)

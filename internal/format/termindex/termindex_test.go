@@ -10,6 +10,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/query"
 )
@@ -66,7 +67,7 @@ func randomText(rng *rand.Rand, n int) string {
 }
 
 func naiveTerms(text string) []string {
-	words := strings.FieldsFunc(text, func(r rune) bool { return !isWord(r) })
+	words := strings.FieldsFunc(text, func(r rune) bool { return !textmatch.IsWord(r) })
 	words = slices.DeleteFunc(words, func(w string) bool { return len(w) > MaxLen })
 	return slices.Compact(slices.Sorted(slices.Values(words)))
 }
@@ -110,7 +111,7 @@ func occurs(text string, s query.Search) bool {
 		before, _ := utf8.DecodeLastRuneInString(text[:start])
 		after, _ := utf8.DecodeRuneInString(text[end:])
 		if got := text[start:end]; got == pattern || s.IgnoreCase && strings.EqualFold(got, pattern) {
-			if !s.Word || !isWord(before) && !isWord(after) {
+			if !s.Word || !textmatch.IsWord(before) && !textmatch.IsWord(after) {
 				return true
 			}
 		}

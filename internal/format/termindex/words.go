@@ -3,15 +3,14 @@ package termindex
 import (
 	"encoding/binary"
 	"math/bits"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/lzscan/lzscan/internal/match/textmatch"
 )
 
 // MaxLen is the length of the longest term, in bytes. Longer words, such as
 // encoded blobs, are not kept, and no shard is skipped for lacking one.
 const MaxLen = 255
-
-func isWord(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
 
 // eachWord visits the maximal runs of word characters in text, with their
 // offsets. A byte that is not UTF-8 is no word character.
@@ -19,7 +18,7 @@ func eachWord(text []byte, visit func(off int, word []byte)) {
 	start := 0
 	for i := 0; i <= len(text); {
 		r, size := utf8.DecodeRune(text[i:])
-		if size == 0 || !isWord(r) {
+		if size == 0 || !textmatch.IsWord(r) {
 			if start < i {
 				visit(start, text[start:i])
 			}
@@ -92,7 +91,7 @@ func split(extent []byte) (middle, outline []byte) {
 	}
 	for head < len(extent) {
 		r, size := utf8.DecodeRune(extent[head:])
-		if !isWord(r) {
+		if !textmatch.IsWord(r) {
 			break
 		}
 		head += size
@@ -105,7 +104,7 @@ func split(extent []byte) (middle, outline []byte) {
 	}
 	for tail > head {
 		r, size := utf8.DecodeLastRune(extent[head:tail])
-		if !isWord(r) {
+		if !textmatch.IsWord(r) {
 			break
 		}
 		tail -= size

@@ -139,6 +139,9 @@ func (t term) errorf(format string, args ...any) error {
 	return fmt.Errorf("pattern %.*q%s: %w", shown, t.text, more, fmt.Errorf(format, args...))
 }
 
+// IsWord reports whether c can be part of a word: a letter, a digit or the underscore.
+func IsWord(c rune) bool { return chars.IsWord(c) }
+
 func (o Options) edges() chars.Edges { return chars.Edges{Word: o.Word, Line: o.Line} }
 
 // Reach returns the most bytes that Scanner.Inside needs to see to be sure of a

@@ -22,10 +22,14 @@ const (
 // that the budget bounds their number too.
 const leastShare = readBudget / store.InFlight
 
-// unitObject returns the path of a unit, and its share of readBudget.
+// unitObject returns the path of a unit, and its share of readBudget. The path
+// is empty if the unit will not be read.
 func (j *Job) unitObject(unit int) (path string, share int64) {
 	target, listed := j.Unit(unit)
 	path, size := target.File.Path, target.File.Size
+	if listed != nil && j.untimely(*listed) != nil {
+		return "", leastShare
+	}
 	if listed != nil {
 		path = store.Join(target.Dir, listed.Name)
 		size = listed.Size

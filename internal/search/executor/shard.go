@@ -16,6 +16,10 @@ import (
 )
 
 func (u *unitScan) scanShard(ctx context.Context, target *plan.Target, listed shard.Shard) error {
+	if seg := u.untimely(listed); seg != nil {
+		u.tally = Tally{Shards: 1, TextBytes: listed.TextLen}
+		return whole(u.scanSegment(ctx, seg, u.emit))
+	}
 	s, err := u.opener(target).Open(ctx, listed)
 	if err != nil {
 		return err
@@ -32,6 +36,23 @@ func (u *unitScan) scanShard(ctx context.Context, target *plan.Target, listed sh
 	}
 	u.tally = Tally{Shards: 1, TextBytes: s.TextLen, ReadBytes: s.BytesRead()}
 	return err
+}
+
+// untimely returns a segment without text for a shard whose times rule it out, or else nil.
+func (j *Job) untimely(listed shard.Shard) *search.Segment {
+	timed, ok := j.query.(search.Timed)
+	if !ok || listed.Synopsis == "" {
+		return nil
+	}
+	synopsis := shardfile.SynopsisOf(listed)
+	if len(synopsis.Extents) == 0 || !timed.PassesOver(synopsis.Times) {
+		return nil
+	}
+	seg := &search.Segment{Len: listed.TextLen, Fetchable: true, Synopsis: &synopsis}
+	for _, e := range synopsis.Extents {
+		seg.Extents = append(seg.Extents, e.Extent)
+	}
+	return seg
 }
 
 // opener returns the one Opener of a corpus, so that its shards share their references.

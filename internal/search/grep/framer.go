@@ -198,8 +198,8 @@ func (f *framer) addGap(s slice) error {
 	case s.hi-s.lo == s.Len:
 		f.gapLines += s.Lines()
 	default:
-		text, err := s.Read(s.lo, s.hi)
-		f.gapLines += bytes.Count(text, lineFeed)
+		n, err := s.LinesIn(s.lo, s.hi)
+		f.gapLines += n
 		return err
 	}
 	return nil

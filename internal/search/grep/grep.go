@@ -15,6 +15,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/lzscan/lzscan/internal/input/timestamp"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/internal/search/linescan"
 	"github.com/lzscan/lzscan/internal/search/timeline"
@@ -185,6 +186,11 @@ func (q *compiled) numbered() bool {
 // with the help of its matches.
 func (q *compiled) noted(selected bool) bool {
 	return selected != q.Invert && (q.output != outLines || q.Color)
+}
+
+// PassesOver implements [search.Timed]. Lines of any time may be context.
+func (q *compiled) PassesOver(times timestamp.Range) bool {
+	return q.times != nil && q.before == 0 && q.after == 0 && q.times.Excludes(times)
 }
 
 // Scan implements [search.Query].

@@ -93,6 +93,8 @@ func (f *Finder) Walk(ctx context.Context, env *search.Env, seg *search.Segment,
 	case seg.Plain != nil:
 		env.Stats.Used(query.Decode, seg.Len)
 		return w.plain(seg.Plain, 0, emit)
+	case seg.Synopsis != nil:
+		return w.synopsis(emit)
 	}
 	return w.shard(ctx, emit)
 }

@@ -126,6 +126,11 @@ func literalsOf(patterns []query.Pattern, o query.Windows) (literals [][]byte) {
 	return literals
 }
 
+// PassesOver implements [search.Timed].
+func (q *Query) PassesOver(times timestamp.Range) bool {
+	return q.times != nil && q.times.Excludes(times)
+}
+
 // Scan implements [search.Query].
 func (q *Query) Scan(ctx context.Context, env *search.Env, seg *search.Segment, emit search.Emit) error {
 	return q.finder.Walk(ctx, env, seg, func(c *linescan.Chunk) ([]byte, error) { return q.frame(c, env.Stats, seg.Plain != nil) }, emit)

@@ -29,6 +29,8 @@ type framer struct {
 	stats   *search.Stats
 	listed  []match
 	cursors []cursor // for the matchers that search apart
+	// lineEvents has the events in each line of a passage that has been sifted.
+	lineEvents []eventSet
 }
 
 // frame makes the frame of c. inMemory says that its text needs no decoding.
@@ -80,6 +82,9 @@ func (f *framer) pass(p *linescan.Passage) {
 }
 
 func (f *framer) part(p *linescan.Passage) error {
+	if ok, err := f.sifted(p); ok || err != nil {
+		return err
+	}
 	matches, err := f.matches(p)
 	if err != nil {
 		return err
@@ -134,6 +139,5 @@ func (f *framer) count(p *linescan.Passage, lo, hi int32) (int, error) {
 	if !f.numbered() || lo == hi {
 		return 0, nil
 	}
-	text, err := p.Read(int(lo), int(hi))
-	return bytes.Count(text, lineFeed), err
+	return p.LinesIn(int(lo), int(hi))
 }
