@@ -6,9 +6,12 @@
 //	  with Missing            Miss
 //	  with Summary            PatternSummary
 //	  with Count              Count
+//	  with FilesWithMatches   SourceCount; so too FilesWithoutMatch, and Count with PerSource
 //	Search of text            Line
 //	  with Count              SourceCount
-//	  with FilesWithMatches   SourceCount
+//	  with FilesWithMatches   SourceCount; so too FilesWithoutMatch
+//	  with Histogram          Interval
+//	  with Summary            IndicatorSummary
 //	Windows                   WindowCounts
 //	  with List               Window
 //	Assays                    Detection

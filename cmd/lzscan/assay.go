@@ -49,7 +49,7 @@ Exit status: 0 if there is a product, 1 if there is none, 2 error.`,
 	f.BoolVar(&q.Variants, "variants", false, "a row for each distinct site of each oligo")
 	f.BoolVar(&q.Products, "products", false, "a row for each product")
 	choiceFlag(c, &q.Format, "format", "tsv (default) or jsonl; with --products also bed or fasta", query.TSV, query.JSONL, query.BED, query.FASTA)
-	f.StringVarP(&job.Output, "output", "o", "", "write the results to `FILE`")
+	f.StringVarP(&job.Output, "output", "o", "", "write the results to `FILE`, or in parts to a folder/")
 
 	engineFlag(c, &q.Engine)
 	end := newEnding(c, screen)

@@ -41,7 +41,7 @@ Exit status: 0 found, 1 nothing found, 2 error.`,
 	f.BoolVarP(&q.Count, "count", "c", false, "print the number of rows, or of lines in each source")
 	f.BoolVarP(&q.Quiet, "quiet", "q", false, "print nothing, and stop at the first hit")
 	choiceFlag(c, &q.Format, "format", "tsv, jsonl or bed (default: tsv on sequences, lines on text)", query.TSV, query.JSONL, query.BED)
-	f.StringVar(&job.Output, "output", "", "write the results to `FILE`; on sequences, -o FILE does the same")
+	f.StringVar(&job.Output, "output", "", "write the results to `FILE`, or in parts to a folder/; on sequences, -o FILE does the same")
 
 	choiceFlag(c, &q.Strand, "strand", "sequences: both (default), + or -", query.Both, query.Plus, query.Minus)
 	f.BoolVar(&q.AllEnds, "all-ends", false, "sequences: a row for every end within -k edits, not one for each site")

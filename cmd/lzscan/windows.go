@@ -33,7 +33,7 @@ Exit status: 0 if some window within the bound holds the pattern, 1 if none, 2 e
 	f.BoolVar(&q.PerRecord, "per-record", false, "answer for each record, or each source of text")
 	f.BoolVar(&q.List, "list", false, "print the minimal windows within the bound")
 	choiceFlag(c, &q.Format, "format", "tsv (default), jsonl or, with --list, bed", query.TSV, query.JSONL, query.BED)
-	f.StringVarP(&job.Output, "output", "o", "", "write the results to `FILE`")
+	f.StringVarP(&job.Output, "output", "o", "", "write the results to `FILE`, or in parts to a folder/")
 
 	f.StringArrayVar(&q.Events, "event", nil, "a line that holds `TEXT`; repeat it for each step")
 	f.Var(parsed{"DURATION", func(text string) error {

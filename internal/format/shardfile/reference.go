@@ -120,6 +120,15 @@ func (o *Opener) load(ctx context.Context, i int, s *Shard) (*reference.Text, er
 	})
 }
 
+// Reference returns the reference of this name, if the manifest lists one.
+func (o *Opener) Reference(name string) (shard.Reference, bool) {
+	i, listed := o.byName()[name]
+	if !listed {
+		return shard.Reference{}, false
+	}
+	return o.references[i], true
+}
+
 // Chain returns the named reference behind its ancestors.
 func (o *Opener) Chain(name string) []shard.Reference {
 	if i, ok := o.byName()[name]; ok {
