@@ -62,7 +62,7 @@ func TestSequenceHits(t *testing.T) {
 
 func TestEveryRecordIsKept(t *testing.T) {
 	files := []string{"f", ">\nGATTACA\n>empty\n>a\nCGATTACA\n>a\nGATTACA\n>last", "g", ">a\nGATTACA\n", "h", ""}
-	t.Run("hits", trial{files: files, args: "GATTACA", want: tsv("f  GATTACA + 1 7 0 GATTACA",
+	t.Run("hits", trial{files: files, args: "GATTACA", says: []string{"names repeat"}, ofSearch: true, want: tsv("f  GATTACA + 1 7 0 GATTACA",
 		"f a GATTACA + 2 8 0 GATTACA", "f a GATTACA + 1 7 0 GATTACA", "g a GATTACA + 1 7 0 GATTACA")}.run)
 	t.Run("missing", trial{files: files, args: "GATTACA --missing",
 		want: "source\trecord\tpattern\nf\tempty\tGATTACA\nf\tlast\tGATTACA\n"}.run)

@@ -21,6 +21,7 @@ type trial struct {
 	want     string
 	status   int
 	says     []string // on standard error; if nil, it must be silent
+	ofSearch bool     // says is a warning of the search, and not of reading the files
 	broken   bool     // pack must refuse the files
 }
 
@@ -44,7 +45,7 @@ func (tr trial) run(t *testing.T) {
 		return
 	}
 	var refusal []string // warnings are for pack to give
-	if tr.status == 2 {
+	if tr.status == 2 || tr.ofSearch {
 		refusal = tr.says
 	}
 	for _, codec := range []string{"lz77", "lzw"} {

@@ -68,6 +68,7 @@ func (f *file) groups() ([]group, error) {
 	if f.table != nil && len(f.table.sequences) > 1 {
 		return f.groupsOfRows()
 	}
+	f.fillMergedCells()
 	var closest []error
 	for _, read := range []reading{byAssayColumn, byName, byStatedRole, byLooseName} {
 		groups, misfits := groupBy(f.oligos, read)
@@ -79,6 +80,19 @@ func (f *file) groups() ([]group, error) {
 		}
 	}
 	return nil, closest[0]
+}
+
+// fillMergedCells gives an oligo that has a role, but no name and no assay, those
+// of the row above: a spreadsheet saves a merged cell in its first row only.
+func (f *file) fillMergedCells() {
+	for i := 1; i < len(f.oligos); i++ {
+		o, above := &f.oligos[i], f.oligos[i-1]
+		if o.role == noRole || o.assay != "" {
+			continue
+		}
+		o.assay = above.assay
+		o.Name = cmp.Or(o.Name, above.Name)
+	}
 }
 
 // statedRole returns the role that stands beside an oligo's name.
@@ -125,8 +139,12 @@ func byLooseName(o oligo) (string, role) {
 func groupBy(oligos []oligo, read reading) (groups []group, misfits []error) {
 	index := make(map[string]int)
 	for _, o := range oligos {
+		short := o
+		if o.description != "" { // under --full-header, its name holds that too
+			short.Name, _ = cutWord(o.Name)
+		}
 		var name string
-		name, o.role = read(o)
+		name, o.role = read(short)
 		if o.role == noRole {
 			misfits = append(misfits, atLine(o.line, fmt.Errorf(
 				"%.80q fits no assay: end its name with _F, _R or _P, or use a table with the columns assay, forward, reverse and probe", o.Label())))

@@ -65,9 +65,16 @@ var goodAssays = map[string][]string{
 		"name,seq,length,product size\nx_F,$1,20,1200 bp\nx_R,$2,24,\n", "assay,F,R,product,size\nx,$1,$2,spike,1200.0\n",
 		"c\t100\t120\tx_LEFT\t1\t+\t$1\nc\t1276\t1300\tx_RIGHT\t1\t-\t$2\n", "c\t1280\t1300\tx_F\t1\t-\t$1\nc\t100\t124\tx_R\t1\t+\t$2\n",
 	},
-	"x:$1,$1/$2/~1210":                {"c\t100\t120\tx_LEFT\t1\t+\t$1\nc\t1276\t1300\tx_RIGHT\t1\t-\t$2\nc\t90\t110\tx_LEFT_alt1\t1\t+\t$1\n"},
-	"KRAS:$1/$2/ gag:$2/$1/":          {"KRAS $1 $2\ngag $2 $1\n", "assay,F,R\nKRAS,$1,$2\ngag,$2,$1\n"},
-	"RSV_F:$1/$2/ RSV_L:$2/$1/":       {">RSV_F fwd\n$1\n>RSV_F rev\n$2\n>RSV_L fwd\n$2\n>RSV_L rev\n$1\n", "RSV_F_F,$1\nRSV_F_R,$2\nRSV_L_F,$2\nRSV_L_R,$1\n"},
+	"x:$1,$1/$2/~1210":          {"c\t100\t120\tx_LEFT\t1\t+\t$1\nc\t1276\t1300\tx_RIGHT\t1\t-\t$2\nc\t90\t110\tx_LEFT_alt1\t1\t+\t$1\n"},
+	"KRAS:$1/$2/ gag:$2/$1/":    {"KRAS $1 $2\ngag $2 $1\n", "assay,F,R\nKRAS,$1,$2\ngag,$2,$1\n"},
+	"RSV_F:$1/$2/ RSV_L:$2/$1/": {">RSV_F fwd\n$1\n>RSV_F rev\n$2\n>RSV_L fwd\n$2\n>RSV_L rev\n$1\n", "RSV_F_F,$1\nRSV_F_R,$2\nRSV_L_F,$2\nRSV_L_R,$1\n"},
+	"ACTB:$1/$2/ KRAS:$2/$1/": {
+		"Gene,Direction,Sequence\nACTB,Forward,$1\n,Reverse,$2\nKRAS,Forward,$2\n,Reverse,$1\n",
+		"Use,Oligonucleotide,Sequence\nactin,ACTB-F,$1\n,ACTB-R,$2\nras,KRAS-F,$2\n,KRAS-R,$1\n",
+	},
+	"a:ARGTRRAC/RRAGT/[1-200] b:ACGTAC/GGRAT/RATG[50-200]": {
+		"assay\tforward\treverse\tprobe\tmin_length\tmax_length\na\tARGTRRAC\tRRAGT\t\t1\t200\nb\tACGTAC\tGGRAT\tRATG\t50\t200\n",
+	},
 	"HKU-N:$1/$2/$1":                  {"HKU-NF,$1\nHKU-NR,$2\nHKU-NP,$1\n"},
 	"assay:$1/$2/":                    {">F\n$1\n>R\n$2\n", "forward,$1\nreverse,$2\n"},
 	"assay1:$1/$2/ assay2:$2/$1/":     {"$1,$2\n$2,$1\n"},
@@ -101,6 +108,8 @@ func TestAssaysRefused(t *testing.T) {
 		"assay,F,R,size\nx,$1,$2,big\n":                `line 2: "big" is not a number of bases`,
 		"assay,F,R,size\nx,$1,$2,20\n":                 "line 2: a product of 20 bases cannot hold",
 		"assay,F,R,size,length\nx,$1,$2,80,90\n":       "line 1: both column 4 (size) and column 5 (length)",
+		"assay,F,R,probe\nx,$1,$2,SYBR\n":              `line 2: "SYBR" in column 4 (probe) looks like a word`,
+		"x_F,$1\nx_R,DY-$2-BMN\n":                      `line 2: in "DY-$2-BMN", DY may be a dye`,
 		"x $1 $2 200 100\n":                            "line 1: the least length, 200, is more",
 		"x $1 $2 60.5 61.2\n":                          `line 1: "60.5" is not a number of bases`,
 		"x $1 $2 100 200 300\n":                        "line 1: which numbers",
@@ -123,6 +132,13 @@ func TestOligosOfARowAreNamedByRole(t *testing.T) {
 	a := assays[0]
 	if got := show(a.Forward) + " " + show(a.Reverse) + " " + show(a.Probes); got != "x_F=$1 x_F2=$2 x_R=$2 x_P=$1" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestFullHeadersDoNotChangeTheAssays(t *testing.T) {
+	assays, err := Assays("p", []byte(expand(">x_F the forward primer\n$1\n>x_R lot 7\n$2\n")), Options{FullHeader: true})
+	if err != nil || showAssays(assays) != "x:$1/$2/" || assays[0].Reverse[0].Name != "x_R lot 7" {
+		t.Errorf("got %+v, %v", assays, err)
 	}
 }
 

@@ -2,6 +2,7 @@ package patternfile
 
 import (
 	"fmt"
+	"math/bits"
 	"slices"
 	"strings"
 	"unicode"
@@ -28,6 +29,8 @@ func isBlank(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, 
 
 func isLetter(r rune) bool { return r >= 'A' && r <= 'Z' || r >= 'a' && r <= 'z' }
 
+func isBase(c byte) bool { return bits.OnesCount8(uint8(iupac.Bases(c))) == 1 }
+
 func isResidue(r rune) bool { return isLetter(r) || r == '*' }
 
 func isNotResidue(r rune) bool { return !isResidue(r) }
@@ -42,8 +45,31 @@ func trim(cell string) string { return strings.TrimFunc(cell, isBlank) }
 // bare returns the letters of a cell if it is a sequence, and else the cell
 // without its blanks.
 func bare(cell string) string {
+	if isPlainName(cell) {
+		return cell
+	}
 	text, _, _ := clean(cell)
 	return text
+}
+
+// isPlainName reports, faster than clean could, that a cell is a name or a number
+// from which nothing is to be taken off. Most cells of a table are.
+func isPlainName(cell string) bool {
+	run := 0 // of bases
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case isBase(c):
+			run++
+		case isLetter(rune(c)) || '0' <= c && c <= '9' || c == '.' || c == '_' || c == '-':
+			run = 0
+		default:
+			return false
+		}
+		if run == 4 {
+			return false
+		}
+	}
+	return countBases(cell)*3 < len(cell)
 }
 
 // letters returns the bare sequence in a cell and the marks that it has lost, or
@@ -81,6 +107,9 @@ func clean(cell string) (text string, marks []string, err error) {
 	}
 	if name := gluedQuencher(text); name != "" {
 		return text, nil, fmt.Errorf("%s may be a quencher or IUPAC codes; set it off with a dash, or write it in lower case", name)
+	}
+	if word := unknownLabel(spaced); word != "" && isNucleic(text) {
+		return text, nil, fmt.Errorf("%s may be a dye or IUPAC codes; leave it out, or join it to the bases", word)
 	}
 	if backwards {
 		turned := []byte(text)
@@ -130,7 +159,7 @@ func lastRune(s string) string {
 func isNucleic(s string) bool {
 	run := 0
 	for i := range len(s) {
-		if strings.IndexByte(bases, s[i]) < 0 {
+		if !isBase(s[i]) {
 			run = 0
 		} else if run++; run == sureRun {
 			return true
@@ -141,7 +170,7 @@ func isNucleic(s string) bool {
 
 func countBases(s string) (n int) {
 	for i := range len(s) {
-		if strings.IndexByte(bases, s[i]) >= 0 {
+		if isBase(s[i]) {
 			n++
 		}
 	}

@@ -91,7 +91,7 @@ func (u *unmarker) step(s string) (int, error) {
 	case r == ' ' || r == '_' && u.afterLabel:
 		return size, nil
 	case strings.ContainsRune(dashes, r):
-		if len(u.text) > 0 && u.closedBy == "" && wordAt(s[size:]) != "" && labelOf(wordAt(s[size:])) == noLabel {
+		if len(u.text) > 0 && u.closedBy == "" && allIn(wordAt(s[size:]), codes) && labelOf(wordAt(s[size:])) == noLabel {
 			u.marks = append(u.marks, "-")
 		}
 		return size, nil
@@ -255,6 +255,21 @@ func (u *unmarker) isOligo() bool {
 	const shortest = 6
 	text := string(u.text)
 	return isNucleic(text) && countBases(text)*2 >= len(text) && (u.labelled || len(text) >= shortest)
+}
+
+// unknownLabel returns a short word at an end of an oligo that has hardly a base:
+// it may be the name of a dye that is not known here.
+func unknownLabel(spaced string) string {
+	words := strings.FieldsFunc(spaced, func(r rune) bool { return r == ' ' || strings.ContainsRune(dashes, r) })
+	if len(words) < 2 || !slices.ContainsFunc(words, func(word string) bool { return len(word) > sureRun }) {
+		return ""
+	}
+	for _, word := range [...]string{words[0], words[len(words)-1]} {
+		if len(word) > 1 && isWord(word) && labelOf(word) == noLabel {
+			return word
+		}
+	}
+	return ""
 }
 
 // gluedQuencher returns the quencher that plain bases end with, if its name is

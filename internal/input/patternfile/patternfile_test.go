@@ -240,6 +240,19 @@ func TestLoad(t *testing.T) {
 	}
 }
 
+// Reading the patterns is part of the start-up time of a search.
+func BenchmarkPrimerScheme(b *testing.B) {
+	file := "name\tpool\tseq\tlength\t%gc\ttm (use 65)\n"
+	for i := range 109 {
+		file += fmt.Sprintf(expand("nCoV-2019_%d_LEFT\tnCoV-2019_1\t$1\t20\t41.67\t60.69\nnCoV-2019_%[1]d_RIGHT\tnCoV-2019_1\t$2\t24\t44.00\t60.45\n"), i)
+	}
+	for b.Loop() {
+		if assays, err := Assays("p", []byte(file), Options{}); err != nil || len(assays) != 109 {
+			b.Fatal(len(assays), err)
+		}
+	}
+}
+
 // What is accepted holds nothing but letters, and reads the same as clean FASTA.
 func FuzzSequences(f *testing.F) {
 	for _, files := range goodFiles {

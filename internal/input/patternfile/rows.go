@@ -22,8 +22,9 @@ func (r row) cell(column int) string {
 }
 
 const (
-	// sampleRows is how many rows decide on the delimiter and the columns.
-	sampleRows = 500
+	// These many rows decide on the delimiter, and on the columns.
+	delimiterRows = 100
+	sampleRows    = 500
 	// maxColumns is how many columns are looked at; it is all that Excel has.
 	maxColumns = 1 << 14
 )
@@ -37,14 +38,17 @@ func splitRows(lines []string) []row {
 	var sample []string
 	for _, line := range lines {
 		line = trim(line)
-		if line != "" && line[0] != '#' && len(sample) < sampleRows {
+		if line != "" && line[0] != '#' && len(sample) < delimiterRows {
 			sample = append(sample, line)
 		}
 	}
 	best, most := ' ', 0
 	for _, delimiter := range "\t;,| " {
+		if delimiter != ' ' && !slices.ContainsFunc(sample, func(line string) bool { return strings.ContainsRune(line, delimiter) }) {
+			continue
+		}
 		rows := split(sample, delimiter)
-		if slices.ContainsFunc(rows, row.isBED) {
+		if slices.ContainsFunc(rows, row.isBED) || delimiter != ' ' && isPlainTable(rows) {
 			return split(lines, delimiter)
 		}
 		score := 0
@@ -53,8 +57,6 @@ func splitRows(lines []string) []row {
 		}
 		if delimiter == ' ' {
 			score = score * 2 / 3 // blanks turn up in every kind of file
-		} else if !slices.ContainsFunc(sample, func(line string) bool { return strings.ContainsRune(line, delimiter) }) {
-			continue
 		}
 		if score > most {
 			best = delimiter
@@ -62,6 +64,11 @@ func splitRows(lines []string) []row {
 		}
 	}
 	return split(lines, best)
+}
+
+// isPlainTable reports whether rows begin with a header, and are all cut into cells.
+func isPlainTable(rows []row) bool {
+	return len(rows) > 0 && rows[0].isHeader() && !slices.ContainsFunc(rows, func(r row) bool { return len(r.cells) < 2 })
 }
 
 // clarity is the weight of a row's likeliest sequence that stands by itself.

@@ -75,10 +75,17 @@ func (t *table) setSample(rows []row) {
 	}
 }
 
+// judgedCells is how many cells show what a column holds. Judging one takes about
+// a microsecond, and the reading of a table is part of every search's start-up.
+const judgedCells = 40
+
+// sum adds up a measure of a column's first cells that are not empty.
 func (t *table) sum(column int, of func(cell string) int) (n int) {
-	for _, r := range t.sample {
-		if cell := r.cell(column); !isAbsent(cell) {
+	judged := 0
+	for i := 0; i < len(t.sample) && judged < judgedCells; i++ {
+		if cell := t.sample[i].cell(column); !isAbsent(cell) {
 			n += of(cell)
+			judged++
 		}
 	}
 	return n
@@ -223,6 +230,14 @@ func (t *table) holdsRoles(column int) bool {
 	return t.mostly(column, func(cell string) bool { return roleOfCell(cell) != noRole }) && has(forward) && has(reverse)
 }
 
+// namesRoles reports whether a column has names such as N1_F and N1_R.
+func (t *table) namesRoles(column int) bool {
+	return t.mostly(column, func(cell string) bool {
+		assay, r := roleInName(cell)
+		return assay != "" && r != noRole && !strings.ContainsFunc(cell, isBlank)
+	})
+}
+
 // findRoleAndAssay looks for what ties the rows of one assay together.
 func (t *table) findRoleAndAssay() {
 	t.role = -1
@@ -255,7 +270,13 @@ func (t *table) findName() {
 	best := 0
 	for column := range t.width {
 		distinct := map[string]bool{}
-		filled := t.sum(column, func(cell string) int { distinct[cell] = true; return 1 })
+		filled := 0
+		for _, r := range t.sample {
+			if cell := r.cell(column); !isAbsent(cell) {
+				distinct[cell] = true
+				filled++
+			}
+		}
 		var rank int
 		switch h := headingOf(t.header.cell(column)); {
 		case filled == 0 || slices.Contains(t.sequences, column):
@@ -268,6 +289,8 @@ func (t *table) findName() {
 			rank = 6
 		case column > t.sequences[0] && t.mostly(column, isBases):
 			continue
+		case len(t.sequences) == 1 && t.namesRoles(column):
+			rank = 6
 		case len(t.sequences) > 1 && isAssayHeading(t.header.cell(column)):
 			rank = 6
 		case !t.mostly(column, isNumber) && !t.mostly(column, isLongDNA):
@@ -302,6 +325,9 @@ func (f *file) addRow(r row) error {
 			if holdsTwoOligos(cell) && o.role != noRole {
 				return fmt.Errorf("%.80q may be one oligo or two; take out the blank, or give the second a column of its own", cell)
 			}
+			if o.role != noRole && isWord(cell) {
+				return fmt.Errorf("%q in %s looks like a word, and not like an oligo; leave the cell empty if there is none", cell, t.title(column))
+			}
 			o.assay = name
 			o.column = column
 			if name != "" {
@@ -326,6 +352,11 @@ func (f *file) addRow(r row) error {
 		return fmt.Errorf("no sequence in column %d; to skip the row, start it with '#'", t.sequences[0]+1)
 	}
 	return nil
+}
+
+// isWord reports whether a cell is such as SYBR or TBD, which are all IUPAC codes.
+func isWord(cell string) bool {
+	return len(cell) <= 5 && allIn(cell, codes) && (countBases(cell)+strings.Count(cell, "N"))*2 < len(cell)
 }
 
 // holdsTwoOligos reports whether blanks or line breaks cut a cell into pieces,
