@@ -24,6 +24,7 @@ const (
 
 	rareWord, commonWord = "deadlock", "closing"
 	phrase               = "connection authori" // 18 characters
+	commonPhrase         = "closing because"
 	englishWord          = "circumnavigate"
 )
 
@@ -65,6 +66,14 @@ var races = []race{
 		ours: "lzscan search -h -c " + commonWord + " logs8.corpus", peer: "rg --no-mmap -j2 -I -c " + commonWord + " logs8", agree: sameLines},
 	{workload: "logs8", name: "18 characters, -k 2", target: 5, headline: "1 GB of logs: 18 characters, 2 edits\nagainst ugrep -z -Z2",
 		ours: "lzscan search -h -k 2 '" + phrase + "' logs8.corpus", peer: "ugrep -z -J2 -h -r -Z2 '" + phrase + "' logs8z", agree: allTheirLines},
+	{workload: "logs8", name: "counting a common phrase", target: 3,
+		ours: "lzscan search -h -c '" + commonPhrase + "' logs8.corpus", peer: "rg --no-mmap -j2 -I -c '" + commonPhrase + "' logs8", agree: sameLines},
+	{workload: "logs8", name: "the same, misspelt, -k 2, against ripgrep's exact search", target: 1.5,
+		ours: "lzscan search -h -c -k 2 'clossing becuse' logs8.corpus", peer: "rg --no-mmap -j2 -I -c '" + commonPhrase + "' logs8", agree: sameLines},
+	{workload: "logs8", name: "printing its 911,680 lines",
+		ours: "lzscan search -h '" + commonPhrase + "' logs8.corpus", peer: "rg --no-mmap -j2 -I '" + commonPhrase + "' logs8", agree: sameLines},
+	{workload: "logs8", name: "counting a number",
+		ours: "lzscan search -h -c 16384 logs8.corpus", peer: "rg --no-mmap -j2 -I -c 16384 logs8", agree: sameLines},
 	{workload: "logs8", name: "10,000 literals", target: 1,
 		ours: "lzscan search -h -f literals.txt logs8.corpus", peer: "rg -z -j2 -I -F -f literals.txt logs8z", agree: sameLines},
 	{workload: "logs8", name: "a regex without a rare literal, against plain files",

@@ -74,8 +74,13 @@ func (c *clues) choose(m *Matcher) {
 		}
 	case *indicatorEngine:
 		c.useSet(e.set.Anchors, true)
+	case *indicatorEngine:
+		c.useSet(e.set.Anchors, true)
 	default:
 		c.usePieces(m)
+	}
+	if slices.ContainsFunc(c.strings, func(s []byte) bool { return len(s) == 0 }) {
+		c.strings = nil
 	}
 }
 

@@ -55,6 +55,7 @@ func stretchOf(rng *rand.Rand, lines [][]byte, o Options) string {
 
 func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 	var fromHead, fromColumns, inOutline int
+	addresses := regexp.MustCompile(`10\.0\.1?[1-9]\.[0-2]`)
 	seeds := uint64(500)
 	if testing.Short() {
 		seeds = 150
@@ -76,6 +77,10 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 			}
 			if !o.Regex && rng.IntN(8) == 0 { // too many for automata
 				patterns = append(patterns, slices.Repeat([]query.Pattern{{Text: strings.Repeat("zq", 30)}}, maxAutomata+1)...)
+			}
+			if address := addresses.Find(lines[rng.IntN(len(lines))]); address != nil && rng.IntN(3) == 0 {
+				o = Options{Indicators: true}
+				patterns = []query.Pattern{{Text: string(address) + []string{"", "/32"}[rng.IntN(2)]}, {Text: "10.0.8.0/21"}}
 			}
 			m, err := Compile(patterns, o)
 			if err != nil {
