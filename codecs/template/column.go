@@ -49,7 +49,13 @@ func (c *columnCoder) draft(text []byte, tokens []token) *logblock.ColumnDraft {
 	return d
 }
 
-func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+// sized returns s with n items of any content. It leaves room for a few more next time.
+func sized[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n, n+n/2)
+	}
+	return s[:n]
+}
 
 // tableLen returns a power of two that is more than twice n.
 func tableLen(n int) int { return 2 << bits.Len(uint(n)) }

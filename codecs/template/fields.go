@@ -137,9 +137,11 @@ type member struct {
 	size int
 }
 
-// A fieldChooser decides on the fields of one group after another.
+// A fieldChooser decides on the fields of one group after another, and reuses its memory.
 type fieldChooser struct {
-	*encoder
+	*parse
+	text    []byte
+	byShape []uint32   // the lines
 	linesOf [][]uint32 // by shape
 	seen    hashSet
 	members []member
@@ -155,7 +157,11 @@ func (e *encoder) findStrings(cut cutter) {
 	if size*fewShapes < len(e.text) {
 		return
 	}
-	c := fieldChooser{encoder: e, linesOf: e.linesByShape()}
+	c := &e.chooser
+	c.parse = &e.parse
+	c.text = e.text
+	defer func() { c.text = nil }()
+	c.sortLines()
 	groups := map[uint64][]uint32{}
 	for id, s := range e.shapes {
 		var group uint64
@@ -181,15 +187,17 @@ func (e *encoder) findStrings(cut cutter) {
 	}
 }
 
-func (p *parse) linesByShape() [][]uint32 {
-	all, byShape := make([]uint32, len(p.lines)), make([][]uint32, len(p.shapes))
-	for id, s := range p.shapes {
-		byShape[id], all = all[:0:s.lines], all[s.lines:]
+// sortLines lists the lines of each shape.
+func (c *fieldChooser) sortLines() {
+	c.byShape = sized(c.byShape, len(c.lines))
+	c.linesOf = sized(c.linesOf, len(c.shapes))
+	room := c.byShape
+	for id, s := range c.shapes {
+		c.linesOf[id], room = room[:0:s.lines], room[s.lines:]
 	}
-	for i, l := range p.lines {
-		byShape[l.shape] = append(byShape[l.shape], uint32(i))
+	for i, l := range c.lines {
+		c.linesOf[l.shape] = append(c.linesOf[l.shape], uint32(i))
 	}
-	return byShape
 }
 
 // gather makes the given shapes the members, with none of their fields a variable.
@@ -320,7 +328,7 @@ func (c *fieldChooser) templateBytes() (n int) {
 // reparse makes tokens of the given fields of each shape.
 func (e *encoder) reparse(variables [][]field) {
 	old, next := &e.parse, &e.spare
-	next.reset()
+	next.reset(len(e.text))
 	renamed := make([]uint32, len(old.shapes))
 	for id, s := range old.shapes {
 		text, slots, done := next.buffer[:0], s.slots, int32(0)
@@ -353,7 +361,7 @@ type hashSet struct {
 
 // reset empties the set, and makes room for n hashes.
 func (s *hashSet) reset(n int) {
-	s.slots = slices.Grow(s.slots[:0], tableLen(n))[:tableLen(n)]
+	s.slots = sized(s.slots, tableLen(n))
 	clear(s.slots)
 }
 

@@ -76,12 +76,12 @@ func (e *encoder) writeBlock() {
 	}
 
 	columns := make([][]token, len(uses))
-	e.tokenOrder = slices.Grow(e.tokenOrder[:0], len(e.tokens))
-	room := e.tokenOrder[:len(e.tokens)]
+	e.spare.tokens = sized(e.spare.tokens, len(e.tokens))
+	room := e.spare.tokens
 	for i, n := range uses {
 		columns[i], room = room[:0:n], room[n:]
 	}
-	e.ids = e.ids[:0]
+	e.ids = sized(e.ids, len(e.lines))[:0]
 	pageLens := make([]uint64, (len(e.lines)+logblock.PageLines-1)/logblock.PageLines)
 	for number, l := range e.lines {
 		e.ids = append(e.ids, rank[l.shape])
@@ -108,7 +108,8 @@ func (e *encoder) surveySlots() (slots []slot, firstSlot []int) {
 	for id, s := range e.shapes {
 		firstSlot[id+1] = firstSlot[id] + s.slots
 	}
-	slots = make([]slot, 0, firstSlot[len(e.shapes)])
+	e.slots = sized(e.slots, firstSlot[len(e.shapes)])
+	slots = e.slots[:0]
 	for _, s := range e.shapes {
 		var key uint64
 		for i, left := 0, s.slots; left > 0; i++ {

@@ -31,12 +31,13 @@ const MaxLen = logblock.MaxLen
 type encoder struct {
 	text []byte
 	parse
-	spare parse // for the next round of fields
+	spare   parse // for the next round of fields, and then for the tokens by column
+	chooser fieldChooser
 	columnCoder
 	writer logblock.Writer
 
-	tokenOrder []token
-	ids        []uint32
+	slots []slot
+	ids   []uint32
 }
 
 var encoders = sync.Pool{New: func() any { return new(encoder) }}

@@ -77,7 +77,9 @@ func TestLogsAreSmallerThanWithZstd(t *testing.T) {
 		t.Fatal(err)
 	}
 	rng := rand.New(rand.NewPCG(3, 4))
-	word := func(n int) string { return strings.Map(func(c rune) rune { return c - '0' + 'g' }, fmt.Sprint(rng.IntN(n)*7919)) }
+	word := func(n int) string {
+		return strings.Map(func(c rune) rune { return c - '0' + 'g' }, fmt.Sprint(rng.IntN(n)*7919))
+	}
 	for name, line := range map[string]func(ms int) string{
 		"numbers": func(ms int) string {
 			return fmt.Sprintf("%d.%03d: worker %d took %d ms", ms/1000, ms%1000, rng.IntN(8), rng.IntN(300))

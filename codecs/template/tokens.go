@@ -67,9 +67,12 @@ type parse struct {
 	buffer   []byte
 }
 
-func (p *parse) reset() {
-	p.lines = p.lines[:0]
-	p.tokens = p.tokens[:0]
+// reset empties the parse, and makes room for that of a usual log of textLen
+// bytes: lists that grow to megabytes would leave several times that as garbage.
+func (p *parse) reset(textLen int) {
+	const usualLineLen, usualTokenGap = 48, 8
+	p.lines = sized(p.lines, textLen/usualLineLen)[:0]
+	p.tokens = sized(p.tokens, textLen/usualTokenGap)[:0]
 	clear(p.shapes)
 	p.shapes = p.shapes[:0]
 	if p.shapeIDs == nil {
@@ -95,7 +98,7 @@ func (p *parse) tokensOf(l line) []token {
 
 // findNumbers parses the text, with its numbers as the tokens.
 func (e *encoder) findNumbers() {
-	e.parse.reset()
+	e.parse.reset(len(e.text))
 	for start := 0; start < len(e.text); {
 		end := len(e.text)
 		if n := bytes.IndexByte(e.text[start:], '\n'); n >= 0 {

@@ -74,8 +74,6 @@ func (c *clues) choose(m *Matcher) {
 		}
 	case *indicatorEngine:
 		c.useSet(e.set.Anchors, true)
-	case *indicatorEngine:
-		c.useSet(e.set.Anchors, true)
 	default:
 		c.usePieces(m)
 	}
