@@ -233,7 +233,9 @@ func TestAdviceComesOnlyWhereASizeMightHelp(t *testing.T) {
 }
 
 func TestTextIsReadOnlyNearAPrimerWithoutAPartner(t *testing.T) {
-	c := mustCompile(t, question())
+	q := question()
+	q.K = new(1) // with more, the probe is too short to search for
+	c := mustCompile(t, q)
 	for record, want := range map[string]int{genome("", ""): 0, flank: 0, genome(rightSite, ""): int(c.assays[0].longest)} {
 		w, read := c.worker(), 0
 		s, err := w.stretchOf(0, []byte(record))
@@ -246,6 +248,16 @@ func TestTextIsReadOnlyNearAPrimerWithoutAPartner(t *testing.T) {
 		check(t, w.examine(s, w.found))
 		if read != want {
 			t.Errorf("%s: %d bases were read, want %d", record, read, want)
+		}
+	}
+}
+
+func TestOnlyLongProbesAreSearchedFor(t *testing.T) {
+	for text, want := range map[string]int{"CGTATGAC": 2, "CGTATGACTTGGCAT": 2, "CGTATGACTTGGCATC": 3, "CGTATGACNNNNNNNNNN": 2} {
+		q := question()
+		q.Assays[0].Probes = oligos(text)
+		if got := len(mustCompile(t, q).patterns()); got != want {
+			t.Errorf("with the probe %s, %d oligos are searched for, want %d", text, got, want)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,6 +23,11 @@ const (
 // each side of a seam. Long-range PCR reaches some 40,000 bases.
 const maxProduct = 1_000_000
 
+// commonSite is the chance from which a probe is not searched for. It would then
+// have several sites in each bacterium, and listing those costs more than reading a
+// product. With two mismatches, that is a probe of under 16 bases.
+const commonSite = 5e-7
+
 // A role is the job of an oligo in its assay.
 type role uint8
 
@@ -35,7 +41,8 @@ const (
 // A panel is the assays of a question, checked and ready to be judged.
 type panel struct {
 	assays []*assay
-	oligos []*oligo // of all assays; an index here is that of a search pattern
+	oligos []*oligo // of all assays
+	sought []*oligo // those that are searched for; an index here is that of a pattern
 	k      int
 	clamp  int
 	// reach bounds the length of a product and of an oligo. All that is known
@@ -52,6 +59,9 @@ type assay struct {
 	longest  int64
 	// guessed says that longest is a default: the assay's size is not known.
 	guessed bool
+	// readsProbes says that its probes are not searched for, but looked for in the text
+	// of each product. One of them is so short that it would have sites everywhere.
+	readsProbes bool
 }
 
 type oligo struct {
@@ -122,6 +132,11 @@ func (p *panel) add(given query.Assay, q query.Assays) error {
 	}
 	p.reach = max(p.reach, a.longest, p.longestOligo)
 	p.assays = append(p.assays, a)
+	a.readsProbes = slices.ContainsFunc(a.oligos[probe], func(o *oligo) bool { return o.chance(p.k) > commonSite })
+	p.sought = append(append(p.sought, a.oligos[forward]...), a.oligos[reverse]...)
+	if !a.readsProbes {
+		p.sought = append(p.sought, a.oligos[probe]...)
+	}
 	return nil
 }
 
@@ -172,10 +187,28 @@ func (a *assay) setBounds(given query.Assay, q query.Assays) error {
 	return nil
 }
 
-// patterns returns the oligos as the patterns of a search.
+// chance returns how likely the oligo is to have a site at a place of random text,
+// on one strand.
+func (o *oligo) chance(k int) (sum float64) {
+	exactly := make([]float64, k+1) // by the mismatches so far
+	exactly[0] = 1
+	for _, allowed := range o.plus {
+		match := float64(bits.OnesCount8(uint8(allowed))) / 4
+		for n := k; n > 0; n-- {
+			exactly[n] = exactly[n]*match + exactly[n-1]*(1-match)
+		}
+		exactly[0] *= match
+	}
+	for _, p := range exactly {
+		sum += p
+	}
+	return sum
+}
+
+// patterns returns the oligos that are searched for.
 func (p *panel) patterns() []query.Pattern {
-	patterns := make([]query.Pattern, len(p.oligos))
-	for i, o := range p.oligos {
+	patterns := make([]query.Pattern, len(p.sought))
+	for i, o := range p.sought {
 		patterns[i] = query.Pattern{Name: o.name, Text: o.text}
 	}
 	return patterns

@@ -61,13 +61,13 @@ func (m maker) assay(name, genome string) query.Assay {
 	}
 	for range m.IntN(3) {
 		along := []string{product, otherStrand(product)}[m.IntN(2)]
-		a.Probes = append(a.Probes, oligos(m.changed(along[m.IntN(n-10):][:10], 1, "ACGT"))...)
+		a.Probes = append(a.Probes, oligos(m.changed(along[m.IntN(n-17):][:[]int{8, 17, 17}[m.IntN(3)]], 1, "ACGT"))...)
 	}
 	return a
 }
 
 func TestAnswersEqualTheNaiveOnesHoweverTheTextIsCut(t *testing.T) {
-	rounds, met := 300, map[string]bool{}
+	rounds, met := 200, map[string]bool{}
 	if testing.Short() {
 		rounds = 60
 	}

@@ -8,6 +8,7 @@ package assay
 // assay is absent, and no text need be looked at. With sites that pair up, the
 // sites alone give the products. Only for an assay that has a primer's site and
 // no product is text read, from that site to the length of the longest product.
+// (A probe too short to search for is looked for in the text of each product.)
 //
 // Invariant. The evidence from a stretch is true of the whole record, because
 // nothing is assumed about what lies beyond a cut. So evidence adds up, in any
@@ -96,9 +97,11 @@ type textAt func(dst []byte, off int64) error
 type judge struct {
 	*panel
 	wantBases bool // of each product
+	speller   speller
 
 	byAssay []sitesOfAssay
 	present []*assay // those with a site in the current stretch
+	probes  []site   // that were read from the text
 	symbols []byte
 	window  []iupac.Set
 }
@@ -176,6 +179,7 @@ func (j *judge) examineAssay(a *assay, s *stretch, sites *sitesOfAssay, e *evide
 func (j *judge) pair(s *stretch, left site, primers, probes []site, longest int64, e *evidence) error {
 	a, start := left.assay, left.start()
 	var bestProbe *spelling
+	probesRead := start // the sites of probes that end up to here are known
 	for _, right := range primers {
 		if right.end-start > longest {
 			break
@@ -184,6 +188,12 @@ func (j *judge) pair(s *stretch, left site, primers, probes []site, longest int6
 			continue
 		}
 		e.clues |= paired
+		if a.readsProbes {
+			if err := j.readProbes(a, s, start, probesRead, right.end); err != nil {
+				return err
+			}
+			probes, probesRead = j.probes, right.end
+		}
 		for ; len(probes) > 0 && probes[0].end <= right.end; probes = probes[1:] {
 			if at := probes[0]; at.start() >= start && (bestProbe == nil || at.bindsBetter(bestProbe)) {
 				bestProbe = at.spelling
@@ -205,6 +215,44 @@ func (j *judge) pair(s *stretch, left site, primers, probes []site, longest int6
 		e.addProduct(p)
 	}
 	return nil
+}
+
+// readProbes sets j.probes to the sites of an assay's probes that lie from start to
+// end and end after known, in the order in which a search would list them.
+func (j *judge) readProbes(a *assay, s *stretch, start, known, end int64) error {
+	start = max(start, known-j.longestOligo)
+	j.probes = j.probes[:0]
+	j.symbols = slices.Grow(j.symbols[:0], int(end-start))[:end-start]
+	if err := s.text(j.symbols, start); err != nil {
+		return err
+	}
+	for at := known + 1; at <= end; at++ {
+		before := j.symbols[:at-start]
+		for _, o := range a.oligos[probe] {
+			if len(before) < len(o.text) {
+				continue
+			}
+			under := before[len(before)-len(o.text):]
+			if j.isSite(o.plus, under) {
+				j.probes = append(j.probes, site{j.speller.spelling(o, string(under)), at, false})
+			}
+			if j.isSite(o.minus, under) {
+				j.probes = append(j.probes, site{j.speller.spelling(o, string(iupac.AppendReverseComplement(nil, under))), at, true})
+			}
+		}
+	}
+	return nil
+}
+
+// isSite reports whether at most k symbols under a probe are mismatches or unread.
+func (j *judge) isSite(allowed []iupac.Set, symbols []byte) bool {
+	left := j.k
+	for i := 0; i < len(symbols) && left >= 0; i++ {
+		if readBase(symbols[i])&allowed[i] == 0 {
+			left--
+		}
+	}
+	return left >= 0
 }
 
 func (s *spelling) bindsBetter(other *spelling) bool {

@@ -79,7 +79,7 @@ func (c *compiled) Scan(ctx context.Context, env *search.Env, seg *search.Segmen
 	known := speller{panel: c.panel}
 	limit := c.limits.waitingSites
 	err := c.finder.Find(ctx, env, seg, func(m seq.Match) error {
-		if spelled := known.spelling(c.oligos[m.Pattern], m.Matched); !spelled.clamped {
+		if spelled := known.spelling(c.sought[m.Pattern], m.Matched); !spelled.clamped {
 			s.sites = append(s.sites, site{spelled, m.End, m.Minus})
 		}
 		if len(s.sites) < limit {

@@ -13,8 +13,7 @@ import (
 // A worker holds the buffers of one goroutine.
 type worker struct {
 	judge
-	speller speller
-	found   *findings
+	found *findings
 
 	newScanner func() (*seqmatch.Scanner, error)
 	scanner    *seqmatch.Scanner // nil until it is needed
@@ -27,9 +26,8 @@ func (c *compiled) worker() *worker {
 		return w
 	}
 	return &worker{
-		judge:   judge{panel: c.panel, wantBases: c.wantBases},
-		speller: speller{panel: c.panel},
-		found:   newFindings(c.panel, c.question.Products),
+		judge: judge{panel: c.panel, wantBases: c.wantBases, speller: speller{panel: c.panel}},
+		found: newFindings(c.panel, c.question.Products),
 		newScanner: func() (*seqmatch.Scanner, error) {
 			m, err := c.matcher()
 			if err != nil {
@@ -54,7 +52,7 @@ func (w *worker) stretchOf(lo int64, texts ...[]byte) (s *stretch, err error) {
 	w.hits = w.scanner.Scan(w.hits[:0], text, 0)
 	for _, h := range w.hits {
 		w.matched = seqmatch.AppendMatched(w.matched[:0], text[h.End-h.Len:h.End], h.Minus)
-		if spelled := w.speller.spelling(w.oligos[h.Pattern], string(w.matched)); !spelled.clamped {
+		if spelled := w.speller.spelling(w.sought[h.Pattern], string(w.matched)); !spelled.clamped {
 			s.sites = append(s.sites, site{spelled, lo + int64(h.End), h.Minus})
 		}
 	}
