@@ -104,6 +104,11 @@ func (s *survey) setAsideCopies(ctx context.Context) error {
 // isCopy reports whether a is a copy of origin, or of its start. The other way for
 // origin to begin with all of a is that the log was rotated, and says the same again.
 func (s *survey) isCopy(ctx context.Context, a, origin *arrival) (bool, error) {
+	compressed := a.place.plain == origin.place.path
+	wasRotated := func(c claim) bool { return !c.longer && c.holder == nil && c.place.rotated() && s.namedAlike(a, c.candidate) }
+	if a.seen.Compressed && !compressed && slices.ContainsFunc(a.claims, wasRotated) {
+		return false, nil // it is an earlier file of the log, whatever the live one says
+	}
 	shared, err := s.sharedStart(ctx, a, origin)
 	if err != nil || !shared.all {
 		return false, err
@@ -114,7 +119,6 @@ func (s *survey) isCopy(ctx context.Context, a, origin *arrival) (bool, error) {
 	}
 	continues := slices.IndexFunc(origin.claims, func(c claim) bool { return c.candidate == stored })
 	short := continues >= 0 && shared.len < stored.fileLen()
-	compressed := a.place.plain == origin.place.path
 	switch {
 	case origin.portion == nil && origin.taken == nil && !short:
 		return false, nil // nobody else would store it
@@ -132,6 +136,8 @@ func (s *survey) isCopy(ctx context.Context, a, origin *arrival) (bool, error) {
 	telling := shared.lines > tellingLines || s.Kind == shard.Seq
 	rewritten := origin.taken == nil && continues >= 0 && !origin.claims[continues].longer
 	switch {
+	case a.seen.Compressed && origin.taken == nil:
+		return telling && !rewritten, nil // its time may be that of the compression, long after the cut
 	case origin.taken != nil && origin.seen.Modified <= a.seen.Modified, origin.seen.Modified < a.seen.Modified:
 		return true, nil // the log has not been written since, so it has not been emptied
 	case shared.more:
