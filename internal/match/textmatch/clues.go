@@ -36,6 +36,10 @@ type clues struct {
 func (m *Matcher) templateClues() *clues {
 	c := &m.clues
 	c.once.Do(func() {
+		if e, ok := m.engine.(*indicatorEngine); ok {
+			c.useIndicators(e)
+			return
+		}
 		c.choose(m)
 		if !c.compileAutomata() {
 			if c.k > 0 {
@@ -72,8 +76,6 @@ func (c *clues) choose(m *Matcher) {
 		if e.set != nil {
 			c.useSet(e.set, e.fold)
 		}
-	case *indicatorEngine:
-		c.useSet(e.set.Anchors, true)
 	default:
 		c.usePieces(m)
 	}

@@ -2,6 +2,7 @@ package textmatch
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/lzscan/lzscan/internal/input/indicator"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/chars"
@@ -15,6 +16,7 @@ import (
 type indicatorEngine struct {
 	terms []term
 	set   *tokens.Set
+	loose bool // it finds clues, not matches
 }
 
 func newIndicatorEngine(terms []term) (engine, error) {
@@ -30,38 +32,50 @@ func newIndicatorEngine(terms []term) (engine, error) {
 
 func (e *indicatorEngine) longest() (int, bool) { return unbounded, false }
 
-func (e *indicatorEngine) pieces() ([][]byte, error) { return piecesOf(e.set.Anchors) }
+func (e *indicatorEngine) pieces() ([][]byte, error) {
+	return piecesOf(literal.NewSet(e.set.Anchors, true))
+}
 
 func (e *indicatorEngine) mayMatch(t *gramTest) bool {
-	for id := range e.set.Anchors.Len() {
-		if t.mayHold(e.set.Anchors.Literal(id), true, 0) {
-			return true
-		}
+	var bytes []byte
+	return slices.ContainsFunc(e.set.Anchors, func(anchor string) bool {
+		bytes = append(bytes[:0], anchor...)
+		return t.mayHold(bytes, !chars.IsASCII(bytes), 0) // the filter itself folds ASCII
+	})
+}
+
+// useIndicators takes the anchors for clues. Where addresses are found by their
+// shapes, those stand in for their anchors, which only outlines can do.
+func (c *clues) useIndicators(e *indicatorEngine) {
+	strings := e.set.Anchors
+	if e.set.ByShape {
+		strings = append(e.set.Names(), tokens.Shapes()...)
 	}
-	return false
+	for _, s := range strings {
+		c.strings = append(c.strings, []byte(s))
+	}
+	c.fold = true
+	c.finder = &Matcher{engine: &indicatorEngine{set: e.set, loose: true}}
+	if e.set.ByShape || !c.compileAutomata() {
+		c.compileOutlines()
+	}
 }
 
 type indicatorSearcher struct {
 	*indicatorEngine
-	edges *chars.Edges
-	text  []byte         // under search
-	found tokens.Found   // hears of the matches in it
-	judge literal.Accept // passes them on
+	edges  *chars.Edges
+	finder *tokens.Finder
 }
 
 func (e *indicatorEngine) newSearcher(edges *chars.Edges) searcher {
-	s := &indicatorSearcher{indicatorEngine: e, edges: edges}
-	s.judge = func(anchor, start, end int) bool { return e.set.Judge(s.text, anchor, start, end, s.found) }
-	return s
+	return &indicatorSearcher{indicatorEngine: e, edges: edges, finder: e.set.NewFinder(e.loose)}
 }
 
 func (s *indicatorSearcher) search(text []byte, from int, found tokens.Found) int {
 	if s.edges.CutLeft || s.edges.CutRight {
 		return -1
 	}
-	s.text = text
-	s.found = found
-	return s.set.Anchors.Find(text, from, len(text), s.judge)
+	return s.finder.Find(text, from, found)
 }
 
 func (s *indicatorSearcher) find(text []byte, from int) int {

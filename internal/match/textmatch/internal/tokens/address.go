@@ -2,6 +2,7 @@ package tokens
 
 import (
 	"bytes"
+	"encoding/binary"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -18,6 +19,27 @@ type ranges struct {
 	before map[int32]int32
 	// lengths are the numbers of bits that ranges have: of IPv4, and of IPv6.
 	lengths [2][]int
+	// networks has a bit for each IPv4 network of networkBits that meets a range.
+	// It spares most addresses of a log the look-ups.
+	networks []uint64
+}
+
+const networkBits = 22
+
+func ipv4(number uint32) netip.Addr {
+	return netip.AddrFrom4([4]byte{byte(number >> 24), byte(number >> 16), byte(number >> 8), byte(number)})
+}
+
+func (r *ranges) mayHold(ipv4 uint32) bool {
+	network := ipv4 >> (32 - networkBits)
+	return r.networks[network/64]>>(network%64)&1 != 0
+}
+
+func (r *ranges) addNetworks(ipv4 netip.Prefix) {
+	first := binary.BigEndian.Uint32(ipv4.Addr().AsSlice()) >> (32 - networkBits)
+	for i := range uint32(1) << max(networkBits-ipv4.Bits(), 0) {
+		r.networks[(first+i)/64] |= 1 << ((first + i) % 64)
+	}
 }
 
 func family(a netip.Addr) int {
@@ -28,7 +50,7 @@ func family(a netip.Addr) int {
 }
 
 func newRanges(list []indicator.Indicator) ranges {
-	r := ranges{last: map[netip.Prefix]int32{}, before: map[int32]int32{}}
+	r := ranges{last: map[netip.Prefix]int32{}, before: map[int32]int32{}, networks: make([]uint64, 1<<networkBits/64)}
 	for i, x := range list {
 		if x.Kind != indicator.Address {
 			continue
@@ -37,6 +59,9 @@ func newRanges(list []indicator.Indicator) ranges {
 			r.before[int32(i)] = earlier
 		}
 		r.last[x.Range] = int32(i)
+		if x.Range.Addr().Is4() {
+			r.addNetworks(x.Range)
+		}
 		if lengths := &r.lengths[family(x.Range.Addr())]; !slices.Contains(*lengths, x.Range.Bits()) {
 			*lengths = append(*lengths, x.Range.Bits())
 		}
@@ -44,12 +69,12 @@ func newRanges(list []indicator.Indicator) ranges {
 	return r
 }
 
-// each visits the indicators whose range holds a, until visit returns true.
-func (r *ranges) each(a netip.Addr, visit func(index int) bool) (stopped bool) {
+// each tells found of the indicators whose range holds a, which lies from start up to end.
+func (r *ranges) each(a netip.Addr, start, end int, found Found) (stop bool) {
 	for _, bits := range r.lengths[family(a)] {
 		around, _ := a.Prefix(bits) // the length is one of its family
 		for index, ok := r.last[around]; ok; index, ok = r.before[index] {
-			if visit(int(index)) {
+			if found(int(index), start, end) {
 				return true
 			}
 		}
@@ -106,44 +131,36 @@ func addIPv6Anchors(r netip.Prefix, add func(string)) {
 	}
 }
 
-// addressAt reads the address of which an anchor lies at text[start:end].
-func addressAt(text []byte, start, end int) (a netip.Addr, from, to int, ok bool) {
-	if text[end-1] == ':' {
-		return ipv6At(text, start)
-	}
+// ipv4At reads the address with which a token starts at text[start:].
+func ipv4At(text []byte, start int) (number uint32, end int, ok bool) {
 	// After a number and a dot, it is the end of a version or of an OID.
 	if !startsWord(text, start, "") || start >= 2 && text[start-1] == '.' && isDigit(text[start-2]) {
-		return a, 0, 0, false
+		return 0, 0, false
 	}
-	var numbers [4]byte
-	to = start
-	for i := range numbers {
-		value, digits := 0, 0
-		for ; to < len(text) && isDigit(text[to]) && digits < 3; to++ {
-			value = 10*value + int(text[to]-'0')
+	end = start
+	for i := range 4 {
+		value, digits := uint32(0), 0
+		for ; end < len(text) && isDigit(text[end]) && digits < 3; end++ {
+			value = 10*value + uint32(text[end]-'0')
 			digits++
 		}
-		dotted := to+1 < len(text) && text[to] == '.' && isDigit(text[to+1])
-		if digits == 0 || digits > 1 && text[to-digits] == '0' || value > 255 || dotted != (i < 3) {
-			return a, 0, 0, false
+		dotted := end+1 < len(text) && text[end] == '.' && isDigit(text[end+1])
+		if digits == 0 || digits > 1 && text[end-digits] == '0' || value > 255 || dotted != (i < 3) {
+			return 0, 0, false
 		}
-		numbers[i] = byte(value)
+		number = number<<8 | value
 		if dotted {
-			to++
+			end++
 		}
 	}
-	return netip.AddrFrom4(numbers), start, to, endsWord(text, to, "")
+	return number, end, endsWord(text, end, "")
 }
 
-// ipv6At reads the address whose first group, but for its leading zeros, is at text[start:].
-func ipv6At(text []byte, start int) (a netip.Addr, from, to int, ok bool) {
+// ipv6At is ipv4At, for IPv6.
+func ipv6At(text []byte, from int) (a netip.Addr, to int, ok bool) {
 	const longest = len("0000:0000:0000:0000:0000:ffff:255.255.255.255:65535")
-	from = start
-	for from > 0 && start-from < 3 && text[from-1] == '0' && text[start] != ':' {
-		from--
-	}
 	if !startsWord(text, from, "") || followsGroup(text, from) {
-		return a, 0, 0, false
+		return a, 0, false
 	}
 	to = from
 	for to < len(text) && to-from < longest && (isHex(text[to]) || text[to] == ':' || text[to] == '.') {
@@ -152,15 +169,15 @@ func ipv6At(text []byte, start int) (a netip.Addr, from, to int, ok bool) {
 	// Punctuation, a port or a word such as "failed" may have come along. Drop them.
 	for range 3 {
 		token := text[from:to]
-		if bytes.Count(token, []byte{':'}) < 7 && !bytes.Contains(token, []byte("::")) {
+		if bytes.Count(token, []byte{':'}) < 6 && !bytes.Contains(token, []byte("::")) {
 			break
 		}
 		if a, err := netip.ParseAddr(string(token)); err == nil && endsWord(text, to, "") {
-			return a, from, to, true
+			return a, to, true
 		}
 		to = from + bytes.LastIndexAny(token, ":.")
 	}
-	return a, 0, 0, false
+	return a, 0, false
 }
 
 // followsGroup reports whether text[i] is in the middle of an IPv6 address.

@@ -26,12 +26,9 @@ func compile(t *testing.T, texts ...string) (*Set, []indicator.Indicator) {
 
 // matches lists what s finds in a line, as "index token".
 func matches(s *Set, line string) (found []string) {
-	text := []byte(line)
-	s.Anchors.Find(text, 0, len(text), func(anchor, start, end int) bool {
-		return s.Judge(text, anchor, start, end, func(index, start, end int) bool {
-			found = append(found, fmt.Sprint(index, " ", line[start:end]))
-			return false
-		})
+	s.NewFinder(false).Find([]byte(line), 0, func(index, start, end int) bool {
+		found = append(found, fmt.Sprint(index, " ", line[start:end]))
+		return false
 	})
 	slices.Sort(found)
 	return slices.Compact(found)
@@ -60,10 +57,11 @@ func TestWholeTokens(t *testing.T) {
 		"eve@bad.example":     {[]string{"from=<Eve@bad.example>"}, []string{"steve@bad.example", "a.eve@bad.example"}},
 		md5:                   {[]string{"md5=" + strings.ToUpper(md5), md5 + ".exe"}, []string{md5 + "00", "f" + md5}},
 	} {
-		s, _ := compile(t, text)
+		alone, _ := compile(t, text)
+		byShape, _ := compile(t, text, "128.0.0.0/2") // which has 64 anchors
 		for i, line := range slices.Concat(c.yes, c.no) {
-			if got := matches(s, line); (len(got) > 0) != (i < len(c.yes)) {
-				t.Errorf("%s in %q: got %q", text, line, got)
+			if got := matches(alone, line); (len(got) > 0) != (i < len(c.yes)) || !slices.Equal(got, matches(byShape, line)) {
+				t.Errorf("%s in %q: got %q, and by shape %q", text, line, got, matches(byShape, line))
 			}
 		}
 	}
