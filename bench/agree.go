@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -71,6 +72,31 @@ func sameHits(ours, theirs string) error {
 func sameExactHits(ours, theirs string) error {
 	return same(hits(ours, ourColumns, func(cells []string) bool { return cells[6] == "0" }),
 		hits(theirs, seqkitColumns, func(cells []string) bool { return strings.EqualFold(cells[2], cells[6]) }))
+}
+
+// allTheirProducts holds a table of --products against the lines of ipcress. We may
+// have more: it misses a site with an ambiguous base near the start of a primer.
+func allTheirProducts(ours, theirs string) error {
+	var ourRows, theirRows strings.Builder // each has the record, assay, start and length
+	for line := range strings.Lines(ours) {
+		if cells := strings.Split(strings.TrimSpace(line), "\t"); len(cells) == 10 {
+			fmt.Fprintln(&ourRows, cells[1], cells[2], cells[4], cells[9])
+		}
+	}
+	for line := range strings.Lines(theirs) {
+		words := strings.Fields(line)
+		// It also lists what one primer amplifies alone, as single_A or single_B.
+		if len(words) != 11 || words[0] != "ipcress:" || strings.HasPrefix(words[10], "single") {
+			continue
+		}
+		record, _, _ := strings.Cut(words[1], ":filter")
+		offset, err := strconv.Atoi(words[5])
+		if err != nil {
+			return err
+		}
+		fmt.Fprintln(&theirRows, record, words[2], offset+1, words[3])
+	}
+	return allTheirLines(ourRows.String(), theirRows.String())
 }
 
 // sameBestEnds compares the ends of the best matches with those that edlib lists.

@@ -16,9 +16,18 @@ import (
 	"github.com/google/shlex"
 )
 
-// A command is a line for the shell. One without a pipe or a redirection is
-// started directly, so that no shell is timed.
+// A command is a line for the shell. One that is a single program is started
+// directly, so that no shell is timed.
 type command string
+
+// forBaseline returns the command for the baseline's binary and its corpora.
+func (c command) forBaseline() command {
+	line := strings.ReplaceAll(string(c), ourEnding, baselineEnding)
+	if rest, ok := strings.CutPrefix(line, "lzscan "); ok {
+		line = "baseline " + rest
+	}
+	return command(line)
+}
 
 // A sample is one run of a command.
 type sample struct {
@@ -81,9 +90,9 @@ func (b *bench) arguments(c command) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	if args[0] == "lzscan" {
-		args[0] = b.lzscan
-		if args[1] == "search" || args[1] == "windows" {
+	if binary, ok := map[string]string{"lzscan": b.lzscan, "baseline": b.baseline}[args[0]]; ok {
+		args[0] = binary
+		if args[1] == "search" || args[1] == "windows" || args[1] == "assay" {
 			args = append(args, "--stats")
 		}
 		return append(args, "--threads", "2"), nil
@@ -95,7 +104,7 @@ func (b *bench) arguments(c command) ([]string, error) {
 			}
 		}
 	}
-	if strings.ContainsAny(string(c), "|>") {
+	if strings.ContainsAny(string(c), "|>&") {
 		return []string{"sh", "-c", string(c)}, nil
 	}
 	return args, nil

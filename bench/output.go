@@ -39,7 +39,7 @@ func (c command) program() string {
 	var words []string
 	all := strings.Fields(string(c))
 	for i, word := range all {
-		isFlag := word[0] == '-' && !slices.Contains([]string{"-I", "-h", "-r", "-a", "-p", "-o", "-qf", "-e", "-w", "-m", "-k"}, word)
+		isFlag := word[0] == '-' && !slices.Contains([]string{"-I", "-h", "-r", "-a", "-p", "-o", "-qf", "-e", "-w", "-m", "-k", "-i", "-s", "--force", "--include-zero"}, word)
 		isVerb := i == 1 && slices.Contains([]string{"lzscan", "seqkit"}, all[0])
 		if i == 0 || isFlag || isVerb || word == "|" || all[i-1] == "|" {
 			words = append(words, strings.ReplaceAll(word, "|", `\|`))
@@ -48,44 +48,54 @@ func (c command) program() string {
 	return "`" + strings.Join(words, " ") + "`"
 }
 
-func aim(target float64, met bool) string {
-	switch {
-	case target == 0:
-		return ""
-	case met:
-		return strconv.FormatFloat(target, 'g', 3, 64)
+// row writes a row of a table. The last cell is for the baseline, if there is one.
+func row(baseline bool, cells ...string) string {
+	if !baseline {
+		cells = cells[:len(cells)-1]
 	}
-	return strconv.FormatFloat(target, 'g', 3, 64) + ", **missed**"
+	return "| " + strings.Join(cells, " | ") + " |\n"
 }
 
-func speedTable(results []result) string {
+func memory(s sample) string {
+	if s.peakBytes == 0 {
+		return ""
+	}
+	return fmt.Sprint(s.peakBytes>>20, " MiB")
+}
+
+func speedTable(results []result, baseline bool) string {
 	if len(results) == 0 {
 		return ""
 	}
-	table := "| workload | case | lzscan | memory | rebuilt | peer | its time | times as fast | aim |\n|---|---|--:|--:|--:|---|--:|--:|---|\n"
+	table := row(baseline, "workload", "case", "lzscan", "memory", "rebuilt", "peer", "its time", "times as fast", "release 1")
+	table += row(baseline, "---", "---", "--:", "--:", "--:", "---", "--:", "--:", "--:")
 	for _, r := range results {
-		memory, rebuilt := "", ""
-		if r.ours.peakBytes > 0 {
-			memory = fmt.Sprint(r.ours.peakBytes>>20, " MiB")
-		}
+		var rebuilt, before string
 		if r.ours.rebuilt >= 0 {
 			rebuilt = fmt.Sprintf("%.1f%%", 100*r.ours.rebuilt)
 		}
-		table += fmt.Sprintf("| %s | %s | %s | %s | %s | %s | %s | %s | %s |\n", r.workload, r.name, seconds(r.ours.took), memory, rebuilt,
-			r.race.peer.program(), seconds(r.peer.took), figure(r.ratio()), aim(r.target, r.ratio() >= r.target))
+		if r.baseline.took > 0 {
+			before = strings.TrimSuffix(seconds(r.baseline.took)+", "+memory(r.baseline), ", ")
+		}
+		table += row(baseline, r.workload, r.name, seconds(r.ours.took), memory(r.ours), rebuilt,
+			r.race.peer.program(), seconds(r.peer.took), figure(r.ratio()), before)
 	}
 	return table + "\n"
 }
 
-func sizeTable(weights []weight) string {
+func sizeTable(weights []weight, baseline bool) string {
 	if len(weights) == 0 {
 		return ""
 	}
-	table := "| workload | corpus | peer | its size | ours to theirs | aim |\n|---|--:|---|--:|--:|---|\n"
+	size := func(bytes int64) string { return humanize.BytesN(uint64(bytes), 3) }
+	table := row(baseline, "workload", "corpus", "peer", "its size", "ours to theirs", "release 1")
+	table += row(baseline, "---", "--:", "---", "--:", "--:", "--:")
 	for _, w := range weights {
-		ratio := float64(w.ours) / float64(w.peer)
-		table += fmt.Sprintf("| %s | %s | %s | %s | %.2f | %s |\n", strings.TrimSuffix(w.corpus, ".corpus"), humanize.BytesN(uint64(w.ours), 3),
-			w.weighing.peer.program(), humanize.BytesN(uint64(w.peer), 3), ratio, aim(w.target, ratio <= w.target))
+		peer := w.peerName
+		if peer == "" {
+			peer = w.weighing.peer.program()
+		}
+		table += row(baseline, w.workload, size(w.ours), peer, size(w.peer), fmt.Sprintf("%.2f", float64(w.ours)/float64(w.peer)), size(w.baseline))
 	}
 	return table
 }

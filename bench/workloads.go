@@ -39,16 +39,8 @@ func (b *bench) provide(ctx context.Context, names []string, commands ...command
 
 // make makes a workload, unless it is there. Any other name is left alone.
 func (b *bench) make(ctx context.Context, name string) error {
-	if source, ok := strings.CutSuffix(name, ".corpus"); ok && !b.packed[name] {
-		b.packed[name] = true
-		if source != "logs8" {
-			source += ".fa"
-		}
-		if err := b.make(ctx, source); err != nil {
-			return err
-		}
-		_, err := b.run(ctx, command("lzscan pack --force "+source+" -o "+name), "output0")
-		return err
+	if ending := filepath.Ext(name); ending == ourEnding || ending == baselineEnding {
+		return b.pack(ctx, name)
 	}
 	recipe := b.recipe(ctx, name)
 	if _, err := os.Stat(b.path(name)); recipe == nil || err == nil {
@@ -114,6 +106,15 @@ func (b *bench) recipe(ctx context.Context, name string) func(path string) error
 		return derived(source, func(path string) command { return command("compress -c " + source + " >" + path) })
 	case "literals.txt":
 		return from(logs, indicators)
+	case "logs":
+		return func(path string) error {
+			files, err := filepath.Glob(logs)
+			err = errors.Join(err, os.Mkdir(path, 0o777))
+			for _, file := range files {
+				err = errors.Join(err, from(file, asItIs)(filepath.Join(path, strings.TrimSuffix(filepath.Base(file), ".xz"))))
+			}
+			return err
+		}
 	case "logs8":
 		return func(path string) error {
 			err := os.Mkdir(path, 0o777)
@@ -128,7 +129,7 @@ func (b *bench) recipe(ctx context.Context, name string) func(path string) error
 				derived("logs8", func(path string) command { return command("zstd -q -3 -r logs8 --output-dir-flat " + path) })(path))
 		}
 	}
-	return nil
+	return b.genomeRecipe(ctx, name)
 }
 
 // joined returns the content of the files that match a glob, each ending in a line feed.
@@ -223,7 +224,7 @@ func indicators(w io.Writer, logs []byte) error {
 		at := r.IntN(len(logs) - length)
 		if stretch := logs[at : at+length]; bytes.Count(logs, stretch) < 100 && !bytes.ContainsFunc(stretch, func(c rune) bool { return c < ' ' || c > '~' }) {
 			list = append(append(list, stretch...), '\n')
-			found = found + 1
+			found++
 		}
 	}
 	_, err := w.Write(list)
