@@ -28,27 +28,9 @@ const (
 	mostUnitsASplit  = 64
 )
 
-// scanScope returns the scope of the scan, which tells a runner how much work it has.
-func (j *queryJob) scanScope(s beam.Scope) beam.Scope {
-	var units int
-	var stored int64
-	for unit := range j.Units {
-		if j.Settled != nil && j.Settled[unit] {
-			continue
-		}
-		units++
-		if target, listed := j.Unit(unit); listed != nil {
-			stored += listed.Size
-		} else {
-			stored += target.File.Size
-		}
-	}
-	return s.WithContext(demand.With(demand.Scan(units, stored)), "ScanPrimary")
-}
-
 // addScan returns one sum, once every unit has its spool.
 func (j *queryJob) addScan(s beam.Scope, ref jobRef) beam.PCollection {
-	s = j.scanScope(s)
+	s = s.WithContext(demand.With(demand.Scan(j.Work())), "ScanPrimary") // for a runner to size the job by
 	return beam.Combine(s, &sumFn{Ref: ref}, beam.ParDo(s, &scanFn{Ref: ref, Units: len(j.Units)}, beam.Impulse(s)))
 }
 

@@ -22,52 +22,96 @@ const (
 // that the budget bounds their number too.
 const leastShare = readBudget / store.InFlight
 
-// unitObject returns the path of a unit, and its share of readBudget. The path
-// is empty if the unit will not be read.
-func (j *Job) unitObject(unit int) (path string, share int64) {
-	target, listed := j.Unit(unit)
-	path, size := target.File.Path, target.File.Size
-	if listed != nil && j.untimely(*listed) != nil {
-		return "", leastShare
-	}
-	if listed != nil {
-		path = store.Join(target.Dir, listed.Name)
-		size = listed.Size
-	}
-	return path, max(store.PreloadedSize(size, unitChunkLen), leastShare)
+// A need is what one step will read.
+type need struct {
+	paths []string // of objects in a cloud store; the system reads local files ahead itself
+	share int64    // of readBudget
 }
 
-// A loaded is an object as far as it has been read ahead. The zero value stands
-// for one that has not: its reader opens it, and reports what is wrong with it.
-type loaded struct{ object *store.Preloaded }
-
-// load reads ahead what is worth it. A local file is not: the system does that.
-func load(ctx context.Context, path string, chunkLen int64) loaded {
+// needOf returns the need of a step that reads one spool or excerpt.
+func needOf(path string) need {
 	if store.IsLocal(path) {
-		return loaded{}
+		return need{share: leastShare}
 	}
-	object, _ := store.Preload(ctx, path, chunkLen)
-	return loaded{object}
+	return need{paths: []string{path}, share: leastShare}
 }
 
-// serve returns a context under which the object is read from memory.
+// unitNeed returns what the scan of a unit reads.
+func (j *Job) unitNeed(unit int) (n need) {
+	j.eachObject(unit, func(path string, size int64) {
+		if !store.IsLocal(path) {
+			n.paths = append(n.paths, path)
+			n.share += store.PreloadedSize(size, unitChunkLen)
+		}
+	})
+	n.share = max(n.share, leastShare)
+	return n
+}
+
+// eachObject visits what the scan of a unit opens. That is nothing if the manifest
+// rules it out. The shards of one reference lie side by side and load it once, so
+// it counts with the first of them.
+func (j *Job) eachObject(unit int, visit func(path string, size int64)) {
+	target, listed := j.Unit(unit)
+	if listed == nil {
+		visit(target.File.Path, target.File.Size)
+		return
+	}
+	if !j.Needs(unit) || j.untimely(*listed) != nil {
+		return
+	}
+	visit(store.Join(target.Dir, listed.Name), listed.Size)
+	if i := j.Units[unit].Shard; listed.Reference == "" || i > 0 && target.Root.Shards[i-1].Reference == listed.Reference {
+		return
+	}
+	if reference, ok := j.opener(target).Reference(listed.Reference); ok {
+		visit(store.Join(target.Dir, reference.Name), reference.Size)
+	}
+}
+
+// Work returns the number of units that are to be scanned, and their stored bytes.
+func (j *Job) Work() (units int, stored int64) {
+	for unit := range j.Units {
+		if !j.isSettled(unit) && j.Needs(unit) {
+			units++
+			j.eachObject(unit, func(_ string, size int64) { stored += size })
+		}
+	}
+	return units, stored
+}
+
+// loaded are objects as far as they have been read ahead.
+type loaded []*store.Preloaded
+
+// load leaves out an object that it cannot read: its reader opens it again, and
+// reports what is wrong with it.
+func (n need) load(ctx context.Context, chunkLen int64) (objects loaded) {
+	for _, path := range n.paths {
+		if object, err := store.Preload(ctx, path, chunkLen); err == nil {
+			objects = append(objects, object)
+		}
+	}
+	return objects
+}
+
+// serve returns a context under which the objects are read from memory.
 func (l loaded) serve(ctx context.Context) context.Context {
-	if l.object == nil {
-		return ctx
+	for _, object := range l {
+		ctx = object.Serve(ctx)
 	}
-	return l.object.Serve(ctx)
+	return ctx
 }
 
-func (l loaded) fetched() int64 {
-	if l.object == nil {
-		return 0
+func (l loaded) fetched() (n int64) {
+	for _, object := range l {
+		n += object.Fetched()
 	}
-	return l.object.Fetched()
+	return n
 }
 
 func (l loaded) release() {
-	if l.object != nil {
-		l.object.Release()
+	for _, object := range l {
+		object.Release()
 	}
 }
 
@@ -103,12 +147,12 @@ func (f workFile) Close() {
 	f.loaded.release()
 }
 
-// An ahead loads a list of objects before their turn, as many as readBudget allows.
+// An ahead loads a list of needs before their turn, as many as readBudget allows.
 type ahead struct {
 	ctx      context.Context
 	cancel   context.CancelFunc
 	count    int
-	object   func(i int) (path string, share int64)
+	needAt   func(i int) need
 	chunkLen int64
 
 	begun   int
@@ -118,28 +162,28 @@ type ahead struct {
 
 type loading struct {
 	share int64
-	done  chan loaded // nil for a local file
+	done  chan loaded // nil if there is nothing to load
 }
 
-func newAhead(ctx context.Context, count int, chunkLen int64, object func(i int) (path string, share int64)) *ahead {
+func newAhead(ctx context.Context, count int, chunkLen int64, needAt func(i int) need) *ahead {
 	ctx, cancel := context.WithCancel(ctx)
-	return &ahead{ctx: ctx, cancel: cancel, count: count, object: object, chunkLen: chunkLen}
+	return &ahead{ctx: ctx, cancel: cancel, count: count, needAt: needAt, chunkLen: chunkLen}
 }
 
-// next returns the next object of the list, which the caller must release.
+// next returns the objects of the next need, which the caller must release.
 func (a *ahead) next() loaded {
 	for a.begun < a.count {
-		path, share := a.object(a.begun)
-		if a.held+share > readBudget {
+		n := a.needAt(a.begun)
+		if a.held+n.share > readBudget {
 			break
 		}
-		l := loading{share: share}
-		if !store.IsLocal(path) {
+		l := loading{share: n.share}
+		if len(n.paths) > 0 {
 			l.done = make(chan loaded, 1)
-			go func() { l.done <- load(a.ctx, path, a.chunkLen) }()
+			go func() { l.done <- n.load(a.ctx, a.chunkLen) }()
 		}
 		a.pending = append(a.pending, l)
-		a.held += share
+		a.held += n.share
 		a.begun++
 	}
 	first := a.pending[0]

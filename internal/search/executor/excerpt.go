@@ -189,7 +189,7 @@ func (j *Job) stageSettled(ctx context.Context, index int) (work Tally, err erro
 		return work, nil
 	}
 	for _, unit := range j.PageUnits(j.ranges()[index].firstPage) {
-		if !j.Settled[unit] {
+		if !j.Settled[unit] || !j.Needs(unit) {
 			continue
 		}
 		err := verifySpool(ctx, j.spoolPath(unit))

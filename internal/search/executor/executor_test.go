@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/lzscan/lzscan/internal/base/par"
+	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/search/executor"
 	"github.com/lzscan/lzscan/internal/search/plan"
 	"github.com/lzscan/lzscan/internal/storage/cloudtest"
@@ -199,7 +200,7 @@ func TestKeptWorkFollowsTheNewData(t *testing.T) {
 	}
 	run(2)
 	kept := workFiles(t, folders.Shared)
-	if want := second.Shards + second.Ranges; int64(len(kept)) != want {
+	if want := second.Shards + 2*second.Ranges; int64(len(kept)) != want {
 		t.Errorf("%d files are kept, not %d", len(kept), want)
 	}
 
@@ -235,10 +236,20 @@ func TestKeptRowsFollowAMovingTimeBound(t *testing.T) {
 func TestReadsInFlightOutnumberTheCores(t *testing.T) {
 	cloud := cloudtest.Start(t)
 	rng := rand.New(rand.NewPCG(7, 8))
-	const corpus = cloudtest.Root + "/corpus"
-	shards := pack(t, corpus, 1000, archive(t, 50, func() string { return randomLog(rng, 1000) })).Shards
-	cloud.SetLatency(30 * time.Millisecond)
-	job := newJob(t, search("failed", query.Search{}), newFolders(t, false), corpus)
+	for pattern, content := range map[string]func() string{
+		"failed":  func() string { return randomLog(rng, 1000) },
+		"GATTACA": func() string { return randomFASTA(rng, 220) },
+	} {
+		cloud.SetLatency(0)
+		corpus := cloudtest.Root + "/" + pattern
+		pack(t, corpus, 1000, archive(t, 50, content))
+		cloud.SetLatency(30 * time.Millisecond)
+		checkTraffic(t, cloud, search(pattern, query.Search{}), corpus)
+	}
+}
+
+func checkTraffic(t *testing.T, cloud *cloudtest.Cloud, q executor.Question, corpus string) {
+	var job *executor.Job
 	for name, scan := range map[string]func(){
 		"streamed": func() { streamed(t, job, executor.Form{}) },
 		"staged": func() {
@@ -250,6 +261,8 @@ func TestReadsInFlightOutnumberTheCores(t *testing.T) {
 			check(t, err)
 		},
 	} {
+		job = newJob(t, q, newFolders(t, false), corpus)
+		shards := len(job.Units)
 		cloud.ResetTraffic()
 		start := time.Now()
 		scan()
@@ -259,4 +272,20 @@ func TestReadsInFlightOutnumberTheCores(t *testing.T) {
 			t.Errorf("%s, %d shards: %+v", name, shards, traffic)
 		}
 	}
+}
+
+func TestShardsOfOtherSourcesGetNoSpool(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	corpus, folders, q := filepath.Join(t.TempDir(), "corpus"), newFolders(t, true), search("failed", query.Search{})
+	pack(t, corpus, 300, archive(t, 9, func() string { return randomLog(rng, 100) }))
+	selection, err := input.NewSelection(&query.Selection{Include: []string{"*member3"}})
+	check(t, err)
+	p, err := plan.Resolve(t.Context(), []string{corpus}, "", "", selection, nil)
+	check(t, err)
+	job, err := executor.New(p, q, executor.Env{Cores: par.New(2), Folders: folders})
+	check(t, err)
+	if tally := inSteps(t, rng, job, executor.Form{}); tally.ShardsSkipped < tally.Shards/2 {
+		t.Errorf("with one source of nine: %+v", tally)
+	}
+	inSteps(t, rng, newJob(t, q, folders, corpus), executor.Form{}) // which reuses the spools
 }

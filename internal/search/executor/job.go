@@ -99,7 +99,7 @@ func (j *Job) Scan(ctx context.Context, out func(Item) error) error {
 		unit   int
 		object loaded
 	}
-	objects := newAhead(ctx, len(j.Units), unitChunkLen, j.unitObject)
+	objects := newAhead(ctx, len(j.Units), unitChunkLen, j.unitNeed)
 	defer objects.close()
 	units := par.Count(len(j.Units))
 	next := func() (task, bool, error) {
@@ -132,7 +132,9 @@ type unitScan struct {
 func (j *Job) scanUnit(ctx context.Context, unit int, object loaded, out func(Item) error) (err error) {
 	ctx = object.serve(ctx)
 	u := &unitScan{Job: j, unit: unit, out: out, env: search.Env{Cores: j.Cores, Stats: new(search.Stats)}}
-	if target, listed := j.Unit(unit); listed != nil {
+	if target, listed := j.Unit(unit); !j.Needs(unit) {
+		u.tally = j.passOver(unit)
+	} else if listed != nil {
 		err = u.scanShard(ctx, target, *listed)
 	} else {
 		err = u.scanFile(ctx, target.File)
@@ -144,6 +146,11 @@ func (j *Job) scanUnit(ctx context.Context, unit int, object loaded, out func(It
 	u.tally.ReadBytes = max(u.tally.ReadBytes, object.fetched())
 	u.tally.addStats(u.env.Stats)
 	return u.emit(Item{Op: opDone, Data: u.tally.Append(nil)})
+}
+
+// passOver returns the tally of a shard that has none of the chosen sources.
+func (j *Job) passOver(unit int) Tally {
+	return Tally{Shards: 1, ShardsSkipped: 1, TextBytes: j.Weight(unit)}
 }
 
 // reach reports that n of the unit's weight is done.

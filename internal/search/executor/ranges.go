@@ -61,7 +61,8 @@ func (j *Job) takeSources(ctx context.Context, r *sourceRange) (sources []plan.S
 		if err != nil {
 			return nil, err
 		}
-		sources = append(sources, page[r.lo:min(r.hi, len(page))]...)
+		// A page has fewer sources than its Len if only some are chosen.
+		sources = append(sources, page[min(r.lo, len(page)):min(r.hi, len(page))]...)
 	}
 	return sources, nil
 }

@@ -62,8 +62,8 @@ func (m *Merge) newSpoolSet(sources []plan.Source) *spoolSet {
 			}
 		}
 	}
-	object := func(i int) (string, int64) { return m.job.spoolPath(units[i]), leastShare }
-	return &spoolSet{merge: m, unused: units, ahead: newAhead(m.ctx, len(units), spoolChunkLen, object)}
+	needAt := func(i int) need { return needOf(m.job.spoolPath(units[i])) }
+	return &spoolSet{merge: m, unused: units, ahead: newAhead(m.ctx, len(units), spoolChunkLen, needAt)}
 }
 
 // get returns the spool of a unit, which stays open until the next call.
@@ -91,7 +91,7 @@ func (s *spoolSet) openSpool(unit int) (*spool, error) {
 		s.unused = s.unused[1:]
 		object = s.ahead.next()
 	} else {
-		object = load(ctx, path, spoolChunkLen)
+		object = needOf(path).load(ctx, spoolChunkLen)
 	}
 	file, err := object.open(ctx, path)
 	if errors.Is(err, fs.ErrNotExist) {

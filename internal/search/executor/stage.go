@@ -45,11 +45,16 @@ func (j *Job) Stage(ctx context.Context, next func() (unit int, ok bool)) (total
 	}
 	units, ctx := errgroup.WithContext(ctx)
 	for unit, ok := next(); ok; unit, ok = next() {
-		if j.Settled != nil && j.Settled[unit] {
+		if !j.Needs(unit) { // and it gets no spool, which other jobs would take for its own
+			j.progress(j.Weight(unit))
+			add(j.passOver(unit))
+			continue
+		}
+		if j.isSettled(unit) {
 			add(j.reuse(unit))
 			continue
 		}
-		_, share := j.unitObject(unit)
+		share := j.unitNeed(unit).share
 		if err = j.reads.Acquire(ctx, share); err != nil {
 			err = context.Cause(ctx)
 			break
@@ -66,6 +71,8 @@ func (j *Job) Stage(ctx context.Context, next func() (unit int, ok bool)) (total
 	}
 	return total, err
 }
+
+func (j *Job) isSettled(unit int) bool { return j.Settled != nil && j.Settled[unit] }
 
 // reuse returns the tally of a shard that an earlier job has scanned.
 func (j *Job) reuse(unit int) Tally {
@@ -104,8 +111,7 @@ func verifySpool(ctx context.Context, path string) error {
 // writeSpool takes a turn on the cores for the scan alone: not while the unit
 // comes from storage, nor while the spool goes there.
 func (j *Job) writeSpool(ctx context.Context, unit int) (tally Tally, err error) {
-	path, _ := j.unitObject(unit)
-	object := load(ctx, path, unitChunkLen)
+	object := j.unitNeed(unit).load(ctx, unitChunkLen)
 	defer object.release()
 	fill := func(w *container.Writer) error {
 		p := spoolWriter{w: w}

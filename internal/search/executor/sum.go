@@ -129,8 +129,8 @@ func (j *Job) Conclude(sum Sum, forms []Form) (conclusions []Conclusion, outcome
 
 // WriteChapters writes chapters of one form of the answer.
 func (j *Job) WriteChapters(ctx context.Context, w io.Writer, form Form, chapters ...Chapter) error {
-	object := func(i int) (string, int64) { return j.excerptPath(chapters[i].Range, form), leastShare }
-	excerpts := newAhead(ctx, len(chapters), unitChunkLen/2, object) // of which it holds leastShare at most
+	needAt := func(i int) need { return needOf(j.excerptPath(chapters[i].Range, form)) }
+	excerpts := newAhead(ctx, len(chapters), unitChunkLen/2, needAt) // of which it holds leastShare at most
 	defer excerpts.close()
 	for _, c := range chapters {
 		_, err := io.WriteString(w, c.Before)
