@@ -4,7 +4,7 @@
 //	Search, Windows:  ScanPrimary -> Merge -> Conclude -> Write, and CleanUp
 //
 // Elements are batches of descriptors and small tallies. Text never travels
-// through Beam, and hits go to spools in [Params.Work]. Every DoFn is safe to
+// through Beam, and hits go to files in [Params.Work]. Every DoFn is safe to
 // run twice. Each transform returns a handle whose Finish method must be called
 // when the pipeline has ended.
 //
