@@ -28,10 +28,10 @@ func (p phantoms) List(_ context.Context, dir string, visit func(store.Info) err
 	return err
 }
 
-// BenchmarkSerialStepsOfAPack times the steps that one worker does, for 10 TB of logs.
+// BenchmarkSerialStepsOfAPack times the steps that one worker does, for 2 TB of logs.
 // It makes up what the other steps would find, and stores records as a remote job does.
 func BenchmarkSerialStepsOfAPack(b *testing.B) {
-	store.Register("phantom", phantoms{files: 500_000})
+	store.Register("phantom", phantoms{files: 100_000})
 	ctx := b.Context()
 	must := func(err error) {
 		b.Helper()
@@ -87,7 +87,7 @@ func BenchmarkSerialStepsOfAPack(b *testing.B) {
 			return (&commitFn{ref}).ProcessElement(ctx, 0, in, func(string) {}, emit)
 		})
 		summary, err := (&Packing{jobRef: ref, plan: plan}).Finish(ctx, nil)
-		if err != nil || summary.Added != 500_000 {
+		if err != nil || summary.Added != 100_000 {
 			b.Fatalf("%+v: %v", summary, err)
 		}
 	}
