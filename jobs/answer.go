@@ -7,7 +7,6 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/lzscan/lzscan/internal/input"
 	"github.com/lzscan/lzscan/internal/output/report"
@@ -53,12 +52,19 @@ func (r *run) answer(ctx context.Context) (*report.Page, error) {
 		}
 	}
 	v.ask(ctx)
-	page := report.NewPage(r.manifest, r.summary.Since)
+	page := report.NewPage(r.manifest)
+	err := eachGrown(ctx, r.manifest, r.summary.Since, func(s *shard.Source) { page.AddNews(s, r.summary.Since) })
+	if err != nil {
+		return nil, err
+	}
 	r.next.Progress = map[string]progress{}
 	for i := range queries {
 		a := &queries[i]
 		if a.err == nil {
 			a.err = a.finish(ctx, v)
+		}
+		if a.err == nil {
+			a.err = r.noteAnswer(ctx, a)
 		}
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
@@ -66,7 +72,6 @@ func (r *run) answer(ctx context.Context) (*report.Page, error) {
 		if a.err != nil {
 			r.noteFailure(ctx, a)
 		} else {
-			r.noteAnswer(ctx, a)
 			page.Queries = append(page.Queries, a.section)
 		}
 		r.summary.Queries = append(r.summary.Queries, a.summary)
@@ -87,13 +92,16 @@ func (r *run) noteFailure(ctx context.Context, a *asked) {
 }
 
 // noteAnswer judges the query's alerts, and moves it on.
-func (r *run) noteAnswer(ctx context.Context, a *asked) {
-	if a.own != nil {
-		r.noteGaps(ctx, a)
-	}
+func (r *run) noteAnswer(ctx context.Context, a *asked) error {
 	chosen := (*input.Selection)(a.Selection)
-	since := r.last.since(a.Name)
-	newData := slices.ContainsFunc(r.manifest.Sources, func(s shard.Source) bool { return grewAfter(&s, since) && chosen.Takes(s.Name) })
+	newData := false
+	err := eachGrown(ctx, r.manifest, r.last.since(a.Name), func(s *shard.Source) { newData = newData || chosen.Takes(s.Name) })
+	if err == nil && a.own != nil {
+		err = r.noteGaps(ctx, a)
+	}
+	if err != nil {
+		return err
+	}
 	fired := a.fired(newData, a.section.LookedBack > 0, a.holds)
 	a.summary.AlertFired = len(fired) > 0
 	a.summary.Fired = listAlerts(fired)
@@ -102,42 +110,28 @@ func (r *run) noteAnswer(ctx context.Context, a *asked) {
 		r.summary.Alerts = append(r.summary.Alerts, a.Name)
 	}
 	r.next.Progress[a.Name] = progress{Generation: r.summary.Generation, Patterns: a.patterns}
-}
-
-func grewAfter(s *shard.Source, generation int64) bool {
-	return slices.ContainsFunc(s.Extents, func(e shard.Extent) bool { return e.Generation > generation })
+	return nil
 }
 
 // noteGaps passes on what a query has said of single sources. A source stays in the
 // corpus when its file is mended or taken away, so its fault is an error only while it
 // has new data, or its file is there: else the job could never recover.
-func (r *run) noteGaps(ctx context.Context, a *asked) {
+func (r *run) noteGaps(ctx context.Context, a *asked) error {
 	outcome := &a.own.outcome
-	sources := map[string]*shard.Source{}
-	if len(outcome.Warnings)+len(outcome.Faults) > 0 {
-		for i, s := range r.manifest.Sources {
-			sources[s.Name] = &r.manifest.Sources[i]
-		}
+	subjects, err := subjectsOf(ctx, r.manifest, slices.Concat(outcome.Warnings, outcome.Faults))
+	if err != nil {
+		return err
 	}
 	for _, warning := range outcome.Warnings {
-		if s := subjectOf(warning, sources); s == nil || grewAfter(s, a.since) {
+		if s := subjects[warning]; s == nil || grewAfter(s, a.since) {
 			r.env.Warn(warning)
 		}
 	}
 	for _, fault := range outcome.Faults {
-		if s := subjectOf(fault, sources); s == nil || grewAfter(s, a.since) || r.isStillThere(ctx, s) {
+		if s := subjects[fault]; s == nil || grewAfter(s, a.since) || r.isStillThere(ctx, s) {
 			r.fail(a.named(errors.New(fault)))
 		} else {
 			a.section.Gaps = append(a.section.Gaps, fault)
-		}
-	}
-}
-
-// subjectOf returns the source whose name begins a message, if any.
-func subjectOf(message string, sources map[string]*shard.Source) *shard.Source {
-	for end := strings.LastIndex(message, " "); end >= 0; end = strings.LastIndex(message[:end], " ") {
-		if s := sources[strings.TrimSuffix(message[:end], ":")]; s != nil {
-			return s
 		}
 	}
 	return nil
@@ -267,7 +261,7 @@ func (a *asked) readSection(ctx context.Context, v *views) error {
 	case a.Windows != nil:
 		return a.section.ReadWindows(answersOf[result.WindowCounts](ctx, a.totals))
 	case v.manifest.Kind == shard.Seq:
-		protein := !slices.ContainsFunc(v.manifest.Sources, func(s shard.Source) bool { return !s.Protein && len(s.Extents) > 0 })
+		protein := !slices.ContainsFunc(v.manifest.Pages, func(p shard.Page) bool { return p.Other })
 		return a.section.ReadPanel(answersOf[result.PatternSummary](ctx, a.totals), protein)
 	}
 	if err := a.section.ReadCounts(answersOf[result.SourceCount](ctx, a.totals)); err != nil {

@@ -142,7 +142,7 @@ type run struct {
 
 	last     latest
 	next     latest // what this run leaves
-	manifest *shard.Manifest
+	manifest *shard.Root
 	targets  *transforms.Targets // nil while there is nothing to search
 }
 
@@ -197,14 +197,14 @@ func (r *run) begin(ctx context.Context) (store.Condition, error) {
 	}
 	unchanged := store.Condition{Absent: version == "", Version: version}
 	corpus := r.resolve(r.Corpus)
-	r.manifest, err = shard.Load(ctx, corpus)
+	r.manifest, err = shard.OpenRoot(ctx, corpus)
 	if len(r.Inputs) > 0 && errors.Is(err, shard.ErrNoCorpus) {
-		r.manifest = new(shard.Manifest)
+		r.manifest = new(shard.Root)
 	} else if err != nil {
 		return unchanged, err
 	}
 	r.summary.Generation = r.manifest.Generation
-	r.last.forgetUnless(r.manifest)
+	r.last.forgetUnless(&r.manifest.Manifest)
 	r.summary.Since = r.last.Generation
 	if err := r.recallRelease1(ctx); err != nil {
 		return unchanged, err

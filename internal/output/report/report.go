@@ -34,23 +34,23 @@ type Count struct {
 	New int64
 }
 
-// NewPage describes a corpus, of which all that came after generation since is new.
-func NewPage(m *shard.Manifest, since int64) *Page {
-	p := &Page{Sequences: m.Kind == shard.Seq, Sources: len(m.Sources)}
-	for _, s := range m.Sources {
-		isNew := false
-		for _, e := range s.Extents {
-			p.Records.All += e.Records
-			if e.Generation > since {
-				p.Records.New = p.Records.New + e.Records
-				isNew = true
-			}
-		}
-		if isNew {
-			p.NewSources = append(p.NewSources, s.Name)
-		}
+// NewPage describes a corpus in which nothing is new.
+func NewPage(root *shard.Root) *Page {
+	p := &Page{Sequences: root.Kind == shard.Seq, Sources: root.Len()}
+	for _, page := range root.Pages {
+		p.Records.All += page.Records
 	}
 	return p
+}
+
+// AddNews notes a source with content from after generation since.
+func (p *Page) AddNews(s *shard.Source, since int64) {
+	p.NewSources = append(p.NewSources, s.Name)
+	for _, e := range s.Extents {
+		if e.Generation > since {
+			p.Records.New += e.Records
+		}
+	}
 }
 
 // A Query is one section of the page. Its Read methods fill it in.

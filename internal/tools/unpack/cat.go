@@ -71,7 +71,7 @@ func (c *Cat) Write(ctx context.Context, w io.Writer, targets []string) error {
 		if t.Root == nil {
 			err = c.file(ctx, w, printers, t.File)
 		} else {
-			err = c.stored(ctx, w, printers, t.Dir)
+			err = c.stored(ctx, w, printers, t.Root)
 		}
 		if err != nil {
 			return err
@@ -93,33 +93,31 @@ func (c *Cat) Write(ctx context.Context, w io.Writer, targets []string) error {
 	return errors.Join(missing...)
 }
 
-func (c *Cat) stored(ctx context.Context, w io.Writer, printers []*byname.Printer, dir string) error {
-	m, err := shard.Load(ctx, dir)
+func (c *Cat) stored(ctx context.Context, w io.Writer, printers []*byname.Printer, root *shard.Root) error {
+	if printers == nil {
+		return c.corpus(ctx, w, root)
+	}
+	m, err := shard.Load(ctx, root.Dir)
 	if err != nil {
 		return err
 	}
-	if printers == nil {
-		return c.corpus(ctx, w, dir, m)
-	}
 	for _, printer := range printers {
-		if err := printer.Corpus(ctx, dir, m, c.wantsStored); err != nil {
+		if err := printer.Corpus(ctx, root.Dir, m, c.wantsStored); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *Cat) corpus(ctx context.Context, w io.Writer, dir string, m *shard.Manifest) error {
-	r := restore.NewReader(ctx, c.Cores, shardfile.NewOpener(c.Cores, dir, m.References))
+func (c *Cat) corpus(ctx context.Context, w io.Writer, root *shard.Root) error {
+	r := restore.NewReader(ctx, c.Cores, shardfile.NewOpener(c.Cores, root.Dir, root.References))
 	defer r.Close()
-	for i := range m.Sources {
-		if c.wantsStored(m.Sources[i].Name) {
-			if err := r.WriteSource(w, m, &m.Sources[i]); err != nil {
-				return err
-			}
+	return root.EachSource(ctx, func(_ int, s *shard.Source) error {
+		if !c.wantsStored(s.Name) {
+			return nil
 		}
-	}
-	return nil
+		return r.WriteSource(w, &root.Manifest, s)
+	})
 }
 
 func (c *Cat) file(ctx context.Context, w io.Writer, printers []*byname.Printer, f input.File) error {
