@@ -111,7 +111,7 @@ func (w *world) run() {
 	summary, err := w.job.Run(w.Context(), jobs.Env{})
 	unfinished := 0
 	for _, h := range w.hosts {
-		h.unseen = 0
+		h.unseen = min(len(h.steps), 1)
 		if h.zipping {
 			unfinished++
 		}
@@ -247,9 +247,19 @@ func (h *host) step() {
 		})
 	case n < 6:
 		h.day++
-	case h.unseen < 2: // else a file could expire before any run has seen it
+	case h.unseen < h.mostUnseen():
 		h.rotate()
 	}
+}
+
+// mostUnseen is how often the log may be rotated between runs. After more than two
+// rotations, a file could expire with lines that no run has seen. And if compression
+// leaves neither inode nor time, nothing says how far equal files have moved.
+func (h *host) mostUnseen() int {
+	if h.delay >= 0 && !h.keepsTime && !h.dated {
+		return 1
+	}
+	return 2
 }
 
 func (h *host) rotate() {

@@ -17,8 +17,8 @@ func (c *candidate) sameFile(a *arrival) bool {
 	return same && !c.Seen.Left && (a.seen.Born != 0 || a.place.folder() == c.place.folder())
 }
 
-// replacedBy reports whether a, which has the source's path, is known to be another
-// file. If its folder is new too, all files there have been copied, and that says nothing.
+// replacedBy reports whether a is known to be another file than the source's.
+// If its folder is new too, all files there have been copied, and that says nothing.
 func (c *candidate) replacedBy(a *arrival) bool {
 	if a.seen.Inode == 0 || c.Seen.Inode == 0 || a.seen.Inode == c.Seen.Inode && a.seen.Born == c.Seen.Born {
 		return false
@@ -147,11 +147,21 @@ func (s *survey) claimByName() {
 	}
 }
 
-// saysItAgain reports whether a is a new file, in the place of a short log, that
-// happens to have the same lines.
+// saysItAgain reports whether a is a later file of a short log, which happens to begin
+// with the same lines, although its name would fit the source.
 func (s *survey) saysItAgain(a *arrival, c claim) bool {
 	short := s.Kind == shard.Text && !a.head.Empty && !a.head.Archive && !c.telling(s.Kind)
-	return short && !c.longer && a.at == c.at && a.seen.Modified != c.Seen.Modified && c.Seen.Born != 0 && c.replacedBy(a)
+	if !short || a.seen.Modified == c.Seen.Modified || c.Seen.Born == 0 {
+		return false
+	}
+	switch {
+	case c.longer && c.Seen.Compressed && c.place.rotated() && a.at != c.at:
+		return true // such a file does not grow
+	case a.at == c.at:
+		return !c.longer && c.replacedBy(a)
+	}
+	// From one number to the next, a file is renamed unless it is compressed.
+	return c.place.number > 0 && a.seen.Compressed == c.Seen.Compressed && a.place.plain != c.place.plain && c.replacedBy(a)
 }
 
 // claimElsewhere gives the sources that are gone from their places to files that
