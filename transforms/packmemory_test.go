@@ -25,7 +25,7 @@ func TestPackRoomHoldsNoMoreShardsThanFit(t *testing.T) {
 func TestPackRoomFollowsTheMemoryLimit(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1200 << 20))
 	for kind, want := range map[shard.Kind]int{shard.Seq: 2, shard.Text: 4} {
-		plan := &pack.Plan{Options: pack.Options{Kind: kind, ShardSize: 100 << 20}}
+		plan := &pack.Plan{Options: pack.Options{Kind: kind, Codec: shard.LZ77, ShardSize: 100 << 20}}
 		if got := cap(newPackJob(packOrder{Threads: 64}).roomFor(plan).gate); got != want {
 			t.Errorf("%s: %d shards at once, want %d", kind, got, want)
 		}

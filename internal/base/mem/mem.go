@@ -8,7 +8,7 @@ import (
 )
 
 // hugeLen is the size from which a buffer is worth huge pages.
-const hugeLen = 4 << 20
+const hugeLen = 2 << 20
 
 // Slice is make([]T, n), on huge pages if it is large.
 func Slice[T any](n int) []T {
@@ -29,6 +29,14 @@ func Grow(b []byte, n, limit int) []byte {
 		return b
 	}
 	return append(Make(max(len(b)+n, min(8*cap(b), limit))), b...)
+}
+
+// Append is append for a table that is read at random, and so is worth huge pages.
+func Append[T any](s []T, v T) []T {
+	if len(s) == cap(s) {
+		s = append(Slice[T](2*len(s) + 16)[:0], s...)
+	}
+	return append(s, v)
 }
 
 // Buffers keeps buffers for reuse, for as long as it lives itself. The zero value

@@ -133,7 +133,7 @@ func TestAnswersSurviveAppendsAndCompaction(t *testing.T) {
 			m = commit(t, plan, err)
 			checkQueries(t, rng, all, inCorpus(t, o.Dir, m))
 		}
-		if files, _ := os.ReadDir(filepath.Join(o.Dir, pack.Folder)); len(files) != 1 {
+		if files, _ := os.ReadDir(filepath.Join(o.Dir, pack.Folder)); len(files) != len(m.Shards)+len(m.References) || len(m.Shards) != 1 {
 			t.Errorf("one shard needs no index, but the corpus has %v", files)
 		}
 		checkQueries(t, rng, all, inStream(contentOf(all)))

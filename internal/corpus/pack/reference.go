@@ -61,7 +61,7 @@ func (w *referenceWriter) add(ctx context.Context, c *chunk) (literals int64, er
 			return 0, err
 		}
 	}
-	literals = w.writer.Add(c.text)
+	literals = w.writer.Add(c.prepared)
 	if literals > int64(len(c.text))/2 && len(w.forebears) > 0 {
 		best, shared := w.likest(c.text)
 		if best >= 0 && !w.continues(best) {

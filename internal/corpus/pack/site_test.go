@@ -12,6 +12,7 @@ import (
 
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/corpus/restore"
+	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/shard"
 )
 
@@ -142,7 +143,7 @@ func sources(t *testing.T, dir string) (list []string) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := restore.NewReader(t.Context(), par.New(1), dir)
+	r := restore.NewReader(t.Context(), par.New(1), shardfile.NewOpener(nil, dir, m.References))
 	defer r.Close()
 	for _, source := range m.Sources {
 		var content strings.Builder

@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"sync"
 	"sync/atomic"
 
 	"github.com/lzscan/lzscan/internal/base/mem"
@@ -19,6 +20,7 @@ import (
 // A chunk is some text on its way to a reference.
 type chunk struct {
 	text      []byte
+	prepared  *reference.Chunk // the same, for the parser
 	reference string
 	drafts    []*draft      // that are complete with it
 	shards    []shard.Shard // those drafts, once written
@@ -147,6 +149,7 @@ func (s *streamer) run(ctx context.Context, fill func(*filler) error) (result Re
 	})
 	defer stop()
 
+	prepared := sync.Pool{New: func() any { return new(reference.Chunk) }}
 	references := &referenceWriter{env: s.env, dir: s.Dir, known: s.Parents}
 	err = par.Stream(ctx, s.env.Cores, par.Loop[*chunk, *chunk]{
 		Next: func() (*chunk, bool, error) {
@@ -161,10 +164,13 @@ func (s *streamer) run(ctx context.Context, fill func(*filler) error) (result Re
 				}
 				c.shards = append(c.shards, written)
 			}
+			c.prepared = prepared.Get().(*reference.Chunk)
+			c.prepared.Prepare(c.text)
 			return emit(c)
 		},
 		Out: func(c *chunk) error {
 			defer s.buffers.Put(c.text)
+			defer prepared.Put(c.prepared)
 			result.Shards = append(result.Shards, c.shards...)
 			literals, err := references.add(ctx, c)
 			if err != nil {

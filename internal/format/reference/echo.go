@@ -34,7 +34,7 @@ func findOverlaps(text *rope, phrases []phrase, echoes []echo, first int) {
 		if p.diagonal.mirrored() {
 			mirror.InPlace(source[:])
 		}
-		// A mirrored source may hold no line feed: see parser.parse.
+		// A mirrored source may hold no line feed: see Chunk.Prepare.
 		if before == source && bytes.IndexByte(before[:], mirror.OfLineFeed) < 0 {
 			echoes[i] = overlap
 		}

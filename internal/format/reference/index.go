@@ -2,6 +2,7 @@ package reference
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/lzscan/lzscan/internal/base/mem"
 )
@@ -113,42 +114,57 @@ func (x *seedIndex) grow() {
 	}
 }
 
-// A breakIndex chains the places where a copy broke off, by the seed around
-// them. In a collection of genomes, a chain lists the carriers of one variant.
+// A breakIndex lists the places where a copy broke off, by the seed around them. In
+// a collection of genomes, those of one seed are the carriers of one variant.
 type breakIndex struct {
-	heads []uint32 // index in links; 0 ends a chain
-	links []link
+	rows []breakRow
+	used int // rows
 }
 
-type link struct {
-	place place
-	next  uint32
-}
+// A breakRow fills one line of the cache. It has the first place of its seed, which
+// is the fewest copies away from the pool, and then the latest ones, in order.
+type breakRow [maxRelatives]place
 
-// maxLinks bounds a breakIndex. A full one starts afresh.
-const maxLinks = 1 << 22
+// maxBreakRows bounds a breakIndex (64 MiB).
+const maxBreakRows = 1 << 20
 
-func newBreakIndex() breakIndex {
-	return breakIndex{heads: make([]uint32, 1<<10), links: make([]link, 1)}
-}
+func newBreakIndex() breakIndex { return breakIndex{rows: make([]breakRow, 1<<6)} }
 
-// add records a place, and returns the chain of those before it.
-func (x *breakIndex) add(p place) uint32 {
-	switch {
-	case len(x.links) == maxLinks:
-		clear(x.heads)
-		x.links = x.links[:1]
-	case len(x.links) == len(x.heads):
-		links := x.links[1:]
-		x.heads = make([]uint32, 4*len(x.heads))
-		x.links = append(make([]link, 0, min(len(x.heads), maxLinks)), link{})
-		for _, l := range links {
-			x.add(l.place)
+// row returns the row of p's seed, or else one for it to take.
+func (x *breakIndex) row(p place) *breakRow {
+	const probes = 4
+	home := int(uint64(p>>placeBits) * uint64(len(x.rows)) >> (64 - placeBits))
+	for i := range probes {
+		if row := &x.rows[(home+i)&(len(x.rows)-1)]; row[0] == 0 || p.sameSeed(row[0]) {
+			return row
 		}
 	}
-	head := &x.heads[uint64(p>>placeBits)*uint64(len(x.heads))>>(64-placeBits)]
-	chain := *head
-	*head = uint32(len(x.links))
-	x.links = append(x.links, link{p, chain})
-	return chain
+	return &x.rows[home]
+}
+
+// add records a place, and returns those of its seed before it. The rest of the row is 0.
+func (x *breakIndex) add(p place) (before breakRow) {
+	if x.used > len(x.rows)/2 && len(x.rows) < maxBreakRows {
+		old := x.rows
+		x.rows = mem.Slice[breakRow](2 * len(old))
+		for _, row := range old {
+			if row[0] != 0 {
+				*x.row(row[0]) = row
+			}
+		}
+	}
+	row := x.row(p)
+	if !p.sameSeed(row[0]) {
+		*row = breakRow{p}
+		x.used++
+		return breakRow{}
+	}
+	before = *row
+	if free := slices.Index(row[:], 0); free >= 0 {
+		row[free] = p
+	} else {
+		copy(row[1:], row[2:])
+		row[len(row)-1] = p
+	}
+	return before
 }

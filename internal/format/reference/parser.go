@@ -26,6 +26,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/base/mirror"
 )
 
@@ -34,12 +35,14 @@ const (
 	minCopy   = 32
 	minResume = 20
 
-	maxRelatives = 16
+	maxRelatives = 8
 	maxAncestors = 2
 	nearLen      = 32 // how far past a break recent diagonals are tried
 	lazyLen      = 4  // how far past the first match a better one is sought
 	breakStride  = 4  // of the seeds across a break, one in so many is followed
 	batchLen     = 256
+
+	matchBucketBits = 14
 
 	// Among copies that are shorter than this on average, as those of sequencing
 	// reads are, relatives and ancestors take most of the time and find next to nothing.
@@ -85,10 +88,11 @@ type parser struct {
 	breaks  breakIndex
 	matches []match
 	settled int // matches that the rope has
+	// firstMatch[b] is the first of those that ends at or after b<<matchBucketBits.
+	firstMatch []uint32
 
-	chunk   strands
-	mirrors bool // the chunk may have mirrored copies
-	pos     int  // the end of the last match, in the chunk
+	chunk   Chunk
+	pos     int // the end of the last match, in the chunk
 	recent  recents
 	credit  int64
 	meanLen int64 // a moving average of the length of a match, shifted left by meanShift
@@ -112,12 +116,24 @@ func both(text []byte, room strands) strands {
 	return s
 }
 
-// parse takes the next chunk, and returns how many of its symbols no match covers.
-func (p *parser) parse(text []byte) (literals int64) {
-	p.chunk = both(text, p.chunk)
+// A Chunk is some text for a [Writer].
+type Chunk struct {
+	strands
+	mirrors bool // it may have mirrored copies
+}
+
+// Prepare makes c the chunk of up to ChunkLen symbols, which it keeps. That part of
+// the work can be done on another core.
+func (c *Chunk) Prepare(text []byte) {
+	c.strands = both(text, c.strands)
 	// A search looks at a mirror only where the text itself has a hit, and a record's
 	// end can hide one. So no mirrored copy may have one in its source.
-	p.mirrors = bytes.IndexByte(text, mirror.OfLineFeed) < 0
+	c.mirrors = bytes.IndexByte(text, mirror.OfLineFeed) < 0
+}
+
+// parse takes the next chunk, and returns how many of its symbols no match covers.
+func (p *parser) parse(c *Chunk) (literals int64) {
+	p.chunk = *c
 	p.pos = 0
 	for p.search() {
 		p.take()
@@ -149,7 +165,7 @@ func (p *parser) settle() (literals int64) {
 		p.matches[i-1].end = p.matches[i].end
 		p.matches = slices.Delete(p.matches, i, i+1)
 	}
-	p.settled = len(p.matches)
+	p.indexMatches()
 	return literals
 }
 
@@ -176,7 +192,7 @@ func (p *parser) take() {
 	b := &p.best
 	base := p.rope.len
 	p.credit += int64(b.end-p.pos) * creditPerSymbol
-	p.matches = append(p.matches[:b.keep], match{base + int64(b.start), base + int64(b.end), b.diagonal})
+	p.matches = mem.Append(p.matches[:b.keep], match{base + int64(b.start), base + int64(b.end), b.diagonal})
 	p.meanLen += int64(b.end-max(b.start, p.pos)) - p.meanLen>>meanShift
 	p.pos = b.end
 	if b.diagonal != 1 {
@@ -252,33 +268,40 @@ func (p *parser) tryRelatives() {
 	}
 	here := p.placeOf(p.chunk.seedAt(off), off)
 	var relatives [maxRelatives]diagonal
+	var sources [maxRelatives + numRecent]int64
 	found := 0
-	i := p.breaks.add(here)
-	for n := 0; i != 0 && n < maxRelatives && (n < 2 || p.credit > 0); n++ {
-		l := p.breaks.links[i]
-		if here.sameSeed(l.place) {
-			relatives[found] = here.from(l.place)
+	for _, earlier := range p.breaks.add(here) {
+		if earlier != 0 && (found < 2 || p.credit > 0) {
+			relatives[found] = here.from(earlier)
 			found++
 		}
-		i = l.next
 	}
+	inRope := sources[:0]
+	for _, diagonals := range [][]diagonal{relatives[:found], p.recent[1:]} {
+		for _, d := range diagonals {
+			if source := d.source(p.rope.len + int64(p.pos)); 0 <= source && source < p.rope.len {
+				inRope = append(inRope, source)
+			}
+		}
+	}
+	p.warmed += place(p.rope.warm(inRope))
 	// Of equals the first wins, and the oldest is the fewest steps from the pool.
-	for _, d := range slices.Backward(relatives[:found]) {
+	for _, d := range relatives[:found] {
 		p.try(p.pos, d)
 	}
 }
 
 func (p *parser) tryAncestors() {
 	pos := p.rope.len + int64(p.pos)
-	i := len(p.matches) - 1
-	d := p.matches[i].diagonal
+	d := p.matches[len(p.matches)-1].diagonal
 	for range maxAncestors {
 		// The match that the source was in when it came to this place.
 		source := d.source(pos)
-		if d.mirrored() {
-			i = sort.Search(i, func(j int) bool { return p.matches[j].start > source+1 }) - 1
-		} else {
-			i = sort.Search(i, func(j int) bool { return p.matches[j].end >= source })
+		i := p.matchUpTo(source)
+		if d.mirrored() && p.matches[i].start > source+1 {
+			i--
+		} else if d.mirrored() && i+1 < len(p.matches) && p.matches[i+1].start <= source+1 {
+			i++
 		}
 		if i < 0 {
 			return
@@ -291,6 +314,27 @@ func (p *parser) tryAncestors() {
 		d = through(pos, source, d.mirrored() != next.mirrored())
 		p.try(p.pos, d)
 	}
+}
+
+// matchUpTo returns the first match that ends at or after pos, which some match does.
+func (p *parser) matchUpTo(pos int64) int {
+	lo, hi := 0, len(p.matches)-1
+	if b := max(pos, 0) >> matchBucketBits; b+1 < int64(len(p.firstMatch)) {
+		lo, hi = int(p.firstMatch[b]), min(int(p.firstMatch[b+1]), hi)
+	} else if len(p.firstMatch) > 0 {
+		lo = int(p.firstMatch[len(p.firstMatch)-1])
+	}
+	return lo + sort.Search(hi-lo, func(j int) bool { return p.matches[lo+j].end >= pos })
+}
+
+// indexMatches takes all matches for settled.
+func (p *parser) indexMatches() {
+	for i := max(p.settled-1, 0); i < len(p.matches); i++ {
+		for int64(len(p.firstMatch))<<matchBucketBits <= p.matches[i].end {
+			p.firstMatch = append(p.firstMatch, uint32(i))
+		}
+	}
+	p.settled = len(p.matches)
 }
 
 // readNear fills dst with what d takes the symbols from p.pos on to, as far as they have a source.
@@ -354,7 +398,7 @@ func (p *parser) trySeeds(lo, hi int) {
 // try extends the match at off both ways, and keeps it if it is the best so far.
 func (p *parser) try(off int, d diagonal) {
 	pos := p.rope.len + int64(off)
-	if d.mirrored() && !p.mirrors {
+	if d.mirrored() && !p.chunk.mirrors {
 		return
 	}
 	t := &p.trials[uint64(d)*0x9E3779B97F4A7C15>>58]

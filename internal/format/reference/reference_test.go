@@ -149,7 +149,9 @@ func TestARelativeCostsItsDifferences(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if literals := w.Add(relative); literals > 300 {
+	var chunk reference.Chunk
+	chunk.Prepare(relative)
+	if literals := w.Add(&chunk); literals > 300 {
 		t.Errorf("%d literals for 100 substitutions and an inversion", literals)
 	}
 

@@ -101,15 +101,38 @@ func (r *rope) find(pos int64) int {
 	return i
 }
 
+// warm draws the text at some positions into the cache. Each takes three loads that
+// depend on each other, and here those of different positions overlap.
+func (r *rope) warm(positions []int64) (sum byte) {
+	var leaves [maxRelatives + numRecent]int
+	for k, pos := range positions {
+		leaves[k] = int(r.buckets[pos>>bucketBits])
+	}
+	for k := range positions {
+		sum += byte(r.leaf(leaves[k]))
+	}
+	for k, pos := range positions {
+		leaves[k], _ = r.storeOffOf(r.find(pos), pos)
+	}
+	for _, off := range leaves[:len(positions)] {
+		sum += r.store[off>>blockBits][off&(blockLen-1)]
+	}
+	return sum
+}
+
+// storeOffOf returns where the symbol at pos, in leaf i, is stored.
+func (r *rope) storeOffOf(i int, pos int64) (off int, mirrored bool) {
+	l := r.leaf(i)
+	if l.mirrored() {
+		return l.storeOff() + int(r.end(i)-1-pos), true
+	}
+	return l.storeOff() + int(pos-l.start()), false
+}
+
 // storedAt returns the symbol at pos, or its mirror.
 func (r *rope) storedAt(pos int64) (symbol byte, mirrored bool) {
-	i := r.find(pos)
-	l := r.leaf(i)
-	off := l.storeOff() + int(pos-l.start())
-	if l.mirrored() {
-		off = l.storeOff() + int(r.end(i)-1-pos)
-	}
-	return r.store[off>>blockBits][off&(blockLen-1)], l.mirrored()
+	off, mirrored := r.storeOffOf(r.find(pos), pos)
+	return r.store[off>>blockBits][off&(blockLen-1)], mirrored
 }
 
 // read fills dst with the text from pos on.
@@ -233,14 +256,14 @@ func (r *rope) add(v view) {
 	default:
 		r.rows = append(r.rows, mem.Slice[leaf](1<<leafBits))
 	}
-	r.rows[row] = append(r.rows[row][:r.leaves&(1<<leafBits-1)], newLeaf(r.len, v.storeOff, v.mirrored))
+	r.rows[row] = mem.Append(r.rows[row][:r.leaves&(1<<leafBits-1)], newLeaf(r.len, v.storeOff, v.mirrored))
 	end := r.len + int64(len(v.symbols))
 	// A leaf that was joined to the one before it may have had buckets.
 	for b := len(r.buckets) - 1; b >= 0 && int(r.buckets[b]) > r.leaves; b-- {
 		r.buckets[b] = uint32(r.leaves)
 	}
 	for int64(len(r.buckets))<<bucketBits < end {
-		r.buckets = append(r.buckets, uint32(r.leaves))
+		r.buckets = mem.Append(r.buckets, uint32(r.leaves))
 	}
 	r.leaves++
 	r.len = end

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/format/basepool"
 	"github.com/lzscan/lzscan/internal/storage/container"
@@ -67,7 +68,7 @@ func (p *parser) learn(t *Text) {
 		around = both(text, around)
 	}
 	const half, step = seedLen / 2, 64 << 10
-	p.matches = make([]match, 0, len(t.phrases)+len(t.phrases)/4)
+	p.matches = mem.Slice[match](len(t.phrases) + len(t.phrases)/4)[:0]
 	for i := range len(t.phrases) - 1 {
 		ph := &t.phrases[i]
 		if end := t.phrases[i+1].start; ph.copyOff() < end {
@@ -93,14 +94,14 @@ func (p *parser) learn(t *Text) {
 			}
 		}
 	}
-	p.settled = len(p.matches)
+	p.indexMatches()
 }
 
 // Len returns the length of the chain's text so far.
 func (w *Writer) Len() int64 { return w.parser.rope.len }
 
-// Add takes up to ChunkLen more symbols, and returns how many of them are new.
-func (w *Writer) Add(chunk []byte) (literals int64) {
+// Add takes the next chunk, and returns how many of its symbols are new.
+func (w *Writer) Add(chunk *Chunk) (literals int64) {
 	literals = w.parser.parse(chunk)
 	w.literals += literals
 	return literals

@@ -20,7 +20,8 @@ import (
 const tagView container.Tag = "VIEW"
 
 // inReference stores sequences in a reference. The shard has only their offset in
-// the text that the reference adds to its chain.
+// the text that the reference adds to its chain, and its name. That is never used
+// twice, so the shard's digest stands for its text too, as caches of results assume.
 var inReference = format{name: shard.LZ77, kind: shard.Seq, sections: []container.Tag{tagView}, write: writeView, open: openView}
 
 // UsesReferences reports whether the text of new shards of this kind and codec goes into references.
@@ -29,12 +30,18 @@ func UsesReferences(kind shard.Kind, name shard.Codec) bool {
 }
 
 func writeView(_ context.Context, _ *par.Cores, w *container.Writer, d *Draft) error {
-	return w.Add(tagView, wire.AppendInt(nil, d.ReferenceOff), container.Raw)
+	return w.Add(tagView, wire.AppendInt(wire.AppendBytes(nil, d.Reference), d.ReferenceOff), container.Raw)
 }
 
 func openView(s *Shard, _ int) (codec.View, error) {
 	var off int64
-	if err := s.Parse(tagView, func(r *wire.Reader) { off = r.Int64(reference.MaxTextLen) }); err != nil {
+	err := s.Parse(tagView, func(r *wire.Reader) {
+		if r.Text() != s.reference {
+			r.Fail("another reference than the manifest says")
+		}
+		off = r.Int64(reference.MaxTextLen)
+	})
+	if err != nil {
 		return codec.View{}, err
 	}
 	o := s.opener

@@ -76,7 +76,9 @@ func Files(t testing.TB, rng *rand.Rand, text []byte, references int) (files [][
 			n = 1 + rng.IntN(n)
 		}
 		for chunk := range slices.Chunk(text[:n], []int{7, 300, 5000, reference.ChunkLen}[rng.IntN(4)]) {
-			w.Add(chunk)
+			var c reference.Chunk
+			c.Prepare(chunk)
+			w.Add(&c)
 		}
 		text = text[n:]
 
