@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/lzscan/lzscan/internal/base/mirror"
+	"github.com/lzscan/lzscan/internal/format/basepool"
 	"github.com/lzscan/lzscan/internal/match/secondary"
 )
 
@@ -64,8 +65,10 @@ type extraction struct {
 	waiting []stretch
 	patches []patch
 
-	turn  [turnLen]stretch
-	found [turnLen]uint32 // the phrase of each, or one shortly before it
+	turn   [turnLen]stretch
+	found  [turnLen]uint32    // the phrase of each, or one shortly before it
+	others [turnLen + 1]uint8 // those that do not lie within the copy of that phrase
+	warmed byte               // stored so that the loads that it sums are not compiled away
 }
 
 var extractions = sync.Pool{New: func() any { return new(extraction) }}
@@ -108,7 +111,21 @@ func (t *Text) Gather(dst []byte, ranges []secondary.Range) error {
 		}
 	}
 	// What was found later lies under what was found earlier.
-	for _, p := range slices.Backward(e.patches) {
+	for hi := len(e.patches); hi > 0; hi -= turnLen {
+		t.apply(e, dst, e.patches[max(hi-turnLen, 0):hi])
+	}
+	return nil
+}
+
+// apply puts some patches into dst, the last one first.
+func (t *Text) apply(e *extraction, dst []byte, patches []patch) {
+	for i := range patches {
+		if l := t.pools[patches[i].pos/basepool.BlockLen]; l.plain != nil {
+			e.warmed += l.plain[patches[i].pos-l.poolOff]
+		}
+	}
+	for i := len(patches) - 1; i >= 0; i-- {
+		p := &patches[i]
 		symbols := dst[p.dstOff:][:p.n]
 		if p.run {
 			t.readPool(symbols[:1], p.pos)
@@ -120,7 +137,6 @@ func (t *Text) Gather(dst []byte, ranges []secondary.Range) error {
 			mirror.InPlace(symbols)
 		}
 	}
-	return nil
 }
 
 // turn takes one step for each of the last stretches that wait, and returns their number.
@@ -140,22 +156,30 @@ func (t *Text) turn(e *extraction) int {
 			found[k] += uint32(uint64(phrases[found[k]+1].start-turn[k].pos-1) >> 63)
 		}
 	}
+	e.waiting = slices.Grow(e.waiting, len(turn)+1)
+	moved := e.waiting[rest : rest+len(turn)+1]
+	var inCopies, others int
 	for k, s := range turn {
-		i := int(found[k])
+		p := &phrases[found[k]]
+		// The sign says whether s begins before the copy, ends after it, or it is a run.
+		misfit := int(uint64((s.pos-p.copyOff())|(phrases[found[k]+1].start-s.pos-int64(s.n))|int64(^(p.diagonal|-p.diagonal))) >> 63)
+		moved[inCopies] = s.along(p.diagonal)
+		inCopies += 1 - misfit
+		e.others[others] = uint8(k)
+		others += misfit
+	}
+	e.waiting = e.waiting[:rest+inCopies]
+	for _, k := range e.others[:others] {
+		s, i := turn[k], int(found[k])
 		if phrases[i+1].start <= s.pos {
 			i = t.find(s.pos)
 		}
-		p := &phrases[i]
-		if s.pos >= p.copyOff() && s.pos+int64(s.n) <= phrases[i+1].start && p.diagonal != run {
-			e.waiting = append(e.waiting, s.along(p.diagonal))
-		} else {
-			t.split(e, s, i)
-		}
+		t.split(e, s, i)
 	}
 	return len(turn)
 }
 
-// split takes a step for a stretch that begins in phrase i, and is not all in a copy.
+// split takes a step for a stretch that begins in phrase i.
 func (t *Text) split(e *extraction, s stretch, i int) {
 	end := s.pos + int64(s.n)
 	if next := &t.phrases[i+1]; next.start < end && s.pos >= next.start-ContextLen && t.echoes[i+1] == overlap && end <= t.phrases[i+2].start {

@@ -36,6 +36,7 @@ const (
 	minResume = 20
 
 	maxRelatives = 8
+	wellKnown    = 2 // with so many relatives, the seeds and ancestors have nothing to add
 	maxAncestors = 2
 	nearLen      = 32 // how far past a break recent diagonals are tried
 	lazyLen      = 4  // how far past the first match a better one is sought
@@ -208,16 +209,15 @@ func (p *parser) search() bool {
 	seedEnd := n - seedLen + 1 // seeds begin before it
 	if p.pos > 0 && p.pos < n {
 		kin := p.meanLen >= minKinLen<<meanShift
-		if kin {
-			p.tryRelatives()
-		}
-		for off := max(p.pos-seedLen+1, 0); off < min(p.pos, seedEnd); off++ {
-			if d := p.visit(off); d != run && (p.pos-off)%breakStride == 0 {
-				p.try(p.pos, d)
+		if !kin || p.tryRelatives() < wellKnown || p.best.end == 0 {
+			for off := max(p.pos-seedLen+1, 0); off < min(p.pos, seedEnd); off++ {
+				if d := p.visit(off); d != run && (p.pos-off)%breakStride == 0 {
+					p.try(p.pos, d)
+				}
 			}
-		}
-		if kin {
-			p.tryAncestors()
+			if kin {
+				p.tryAncestors()
+			}
 		}
 	}
 	for i, d := range &p.recent {
@@ -261,10 +261,11 @@ func (p *parser) follow(here place) diagonal {
 	return run
 }
 
-func (p *parser) tryRelatives() {
+// tryRelatives returns how many there are.
+func (p *parser) tryRelatives() int {
 	off := p.pos - seedLen/2
 	if off < 0 || off+seedLen > len(p.chunk.straight) {
-		return
+		return 0
 	}
 	here := p.placeOf(p.chunk.seedAt(off), off)
 	var relatives [maxRelatives]diagonal
@@ -289,6 +290,7 @@ func (p *parser) tryRelatives() {
 	for _, d := range relatives[:found] {
 		p.try(p.pos, d)
 	}
+	return found
 }
 
 func (p *parser) tryAncestors() {

@@ -12,7 +12,7 @@ import (
 
 // ChunkLen is the most text that a [Writer] takes at a time. A copy can replace
 // earlier ones only within a chunk, so smaller ones compress a little less.
-const ChunkLen = 2 << 20
+const ChunkLen = 1 << 20
 
 // A chain is full at these sizes. They bound the memory of a pack at about 1 GiB,
 // and what a search loads for one shard.
