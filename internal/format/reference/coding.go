@@ -36,7 +36,7 @@ const (
 	// A head is its kind above headBits bits: the number of literals, or one of these.
 	headBits     = 4
 	manyLiterals = 7 // or more
-	overlapping  = 8 // no literals, and the echo is overlap
+	overlapping  = 8 // no literals, and the copy overlaps its junction
 )
 
 // A field is one of the Huffman codes, in the order in which they are stored.
@@ -139,7 +139,7 @@ func describe(phrases []phrase, i int, recent *recents) description {
 
 // appendPhrases appends the stored form of the phrases from first on. The last of
 // phrases only marks the end.
-func appendPhrases(dst []byte, phrases []phrase, echoes []echo, first int) []byte {
+func appendPhrases(dst []byte, phrases []phrase, first int) []byte {
 	count := len(phrases) - 1 - first
 	descriptions := make([]description, count)
 	var recent recents
@@ -157,7 +157,7 @@ func appendPhrases(dst []byte, phrases []phrase, echoes []echo, first int) []byt
 	return appendPages(dst, count, int(numFields), func(i int, put speller) {
 		p, d := &phrases[first+i], descriptions[i]
 		low := byte(min(p.literals, manyLiterals))
-		if echoes[first+i] == overlap {
+		if p.before == overlap {
 			low = overlapping
 		}
 		put(fieldHead, byte(d.kind)<<headBits|low, 0, 0)
@@ -174,11 +174,27 @@ func appendPhrases(dst []byte, phrases []phrase, echoes []echo, first int) []byt
 	})
 }
 
-// appendEchoes appends the stored form of echoes, but for those that the heads have.
-func appendEchoes(dst []byte, echoes []echo) []byte {
-	return appendPages(dst, len(echoes), 1, func(i int, put speller) {
-		if echoes[i] != overlap {
-			put.number(0, int64(echoes[i]))
+// The codes of the shortcuts. One after a junction that follows from the one before it is stored as goesOn.
+const (
+	fieldBefore field = iota
+	fieldAfter
+	numShortcutFields
+
+	goesOn = 1
+)
+
+// appendShortcuts appends the stored form of the shortcuts of some phrases.
+func appendShortcuts(dst []byte, phrases []phrase) []byte {
+	return appendPages(dst, len(phrases), int(numShortcutFields), func(i int, put speller) {
+		p := &phrases[i]
+		if p.before == overlap {
+			return
+		}
+		put.number(fieldBefore, int64(p.before))
+		if p.before.exists() && p.after == p.before.across(p.literals) {
+			put.number(fieldAfter, goesOn)
+		} else {
+			put.number(fieldAfter, int64(p.after))
 		}
 	})
 }

@@ -15,8 +15,8 @@ func copyAlong(d diagonal, lo, hi int64) secondary.Copy {
 }
 
 // Copies yields what the phrases that start within span repeat, for a search of
-// the given reach. Echoes are copies too, which overlap their neighbours by the
-// reach, so that their anchors meet.
+// the given reach. One that overlaps its junction begins by the reach earlier, so that
+// it has all the anchors of its phrase.
 func (t *Text) Copies(span secondary.Range, reach int64) iter.Seq[secondary.Copy] {
 	return func(yield func(secondary.Copy) bool) {
 		if span.Lo >= span.Hi {
@@ -29,31 +29,14 @@ func (t *Text) Copies(span secondary.Range, reach int64) iter.Seq[secondary.Copy
 		for i := first; t.phrases[i].start < span.Hi; i++ {
 			p := &t.phrases[i]
 			lo, end := p.copyOff(), t.phrases[i+1].start
-			switch e := t.echoes[i]; {
-			case e == fresh || reach > ContextLen:
-			case e == overlap:
+			if p.before == overlap && reach <= ContextLen {
 				lo -= reach
-			default:
-				if !yield(copyAlong(t.echoed(i), p.start-reach, min(lo+reach, end))) {
-					return
-				}
 			}
 			if end-lo > reach && p.diagonal != run && !yield(copyAlong(p.diagonal, lo, end)) {
 				return
 			}
 		}
 	}
-}
-
-// echoed returns the diagonal from the context of phrase i to the one that its echo names.
-func (t *Text) echoed(i int) diagonal {
-	e := t.echoes[i]
-	lo, _ := contextOf(&t.phrases[i])
-	sourceLo, sourceHi := contextOf(&t.phrases[i-int(e>>1)])
-	if e&1 != 0 {
-		return through(lo, sourceHi-1, true)
-	}
-	return through(lo, sourceLo, false)
 }
 
 // maxUnturn bounds the copies through which a mirrored one is followed. About every

@@ -3,6 +3,7 @@ package reference
 import (
 	"github.com/lzscan/lzscan/internal/base/bitcode"
 	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/format/basepool"
 )
 
 // itemBytes is more than the bits of a phrase and a peek beyond them can take.
@@ -90,12 +91,13 @@ func (t *Text) place(pg *page) error {
 		r.bitOff += n
 		k, literals := kind(head>>headBits), int64(head&(1<<headBits-1))
 		valid := n > 0 && k < numKinds && literals <= overlapping
+		before := noShortcut
 		switch literals {
 		case manyLiterals:
 			literals += r.number(codes[fieldLiterals])
 		case overlapping:
 			literals = 0
-			t.echoes[i] = overlap
+			before = overlap
 		}
 		var value, copied int64
 		if k < kindNone {
@@ -104,7 +106,8 @@ func (t *Text) place(pg *page) error {
 			}
 			copied = r.number(codes[k.lenField()])
 		}
-		t.phrases[i] = phrase{at.textOff, diagonal(value<<headBits | int64(k)), uint32(literals), uint32(at.poolOff)}
+		t.phrases[i] = phrase{start: at.textOff, diagonal: diagonal(value<<headBits | int64(k)),
+			literals: uint32(literals), poolOff: uint32(at.poolOff), before: before}
 		at.textOff += literals + copied
 		at.poolOff += literals
 		if !valid || r.broken() || literals+copied == 0 || at.textOff > pg.to.textOff || at.poolOff > pg.to.poolOff {
@@ -149,7 +152,7 @@ func (t *Text) resolve(pg *page) (mirrors bool, err error) {
 		signs |= d
 
 		from := lo
-		if t.echoes[i] == overlap {
+		if p.before == overlap {
 			from -= ContextLen
 		}
 		n := t.phrases[i+1].start - from
@@ -160,31 +163,34 @@ func (t *Text) resolve(pg *page) (mirrors bool, err error) {
 	return signs < 0, nil
 }
 
-// readEchoes decodes a page's echoes, and reports whether any is mirrored.
-func (t *Text) readEchoes(pg *page) (mirrors bool, err error) {
-	coded := &pg.link.echoes
+// readShortcuts decodes those of a page's phrases.
+func (t *Text) readShortcuts(pg *page) error {
+	coded := &pg.link.shortcuts
 	if coded.codes == nil {
-		return false, nil
+		return nil
 	}
 	r := newPageReader(coded.pages[pg.index])
-	var odd int64
 	for i := pg.first; i < pg.end; i++ {
-		if t.echoes[i] == overlap {
+		p := &t.phrases[i]
+		if p.before == overlap {
 			continue
 		}
-		e := r.number(coded.codes[0])
-		if r.broken() || e>>1 > int64(i) || e != 0 && !canEcho(&t.phrases[i], &t.phrases[i-int(e>>1)]) {
-			return false, wire.Corrupt("the echo of phrase %d is impossible", i-pg.link.firstPhrase)
+		p.before = shortcut(r.number(coded.codes[fieldBefore]))
+		p.after = shortcut(r.number(coded.codes[fieldAfter]))
+		if p.after == goesOn {
+			p.after = p.before.across(p.literals)
 		}
-		t.echoes[i] = echo(e)
-		odd |= e & 1
+		if r.broken() || !t.isInPool(p.before) || !t.isInPool(p.after) {
+			return wire.Corrupt("a shortcut of phrase %d leads out of the pool", i-pg.link.firstPhrase)
+		}
 	}
-	return odd != 0, nil
+	return nil
 }
 
-// canEcho reports whether the context of earlier is as long as that of p, and
-// lies in the text before p.
-func canEcho(p, earlier *phrase) bool {
-	lo, hi := contextOf(earlier)
-	return lo >= 0 && hi <= p.start && max(p.literals, 1) == max(earlier.literals, 1)
+func (t *Text) isInPool(c shortcut) bool {
+	if !c.exists() {
+		return c == noShortcut
+	}
+	block := c.poolOff() / basepool.BlockLen
+	return block < int64(len(t.pools)) && c.poolOff()+ContextLen <= t.pools[block].poolOff+t.pools[block].literals()
 }

@@ -182,8 +182,8 @@ func (t *Text) turn(e *extraction) int {
 // split takes a step for a stretch that begins in phrase i.
 func (t *Text) split(e *extraction, s stretch, i int) {
 	end := s.pos + int64(s.n)
-	if next := &t.phrases[i+1]; next.start < end && s.pos >= next.start-ContextLen && t.echoes[i+1] == overlap && end <= t.phrases[i+2].start {
-		e.waiting = append(e.waiting, s.along(next.diagonal))
+	if t.phrases[i+1].start < end && t.overlapHolds(s, i+1) {
+		e.waiting = append(e.waiting, s.along(t.phrases[i+1].diagonal))
 		return
 	}
 	var open match // a copy that the next may extend
@@ -193,14 +193,18 @@ func (t *Text) split(e *extraction, s stretch, i int) {
 		}
 	}
 	for ; t.phrases[i].start < end; i++ {
-		p := &t.phrases[i]
+		p, next := &t.phrases[i], &t.phrases[i+1]
 		if lo, hi := max(p.start, s.pos), min(p.copyOff(), end); lo < hi {
 			literals := s.cut(lo, hi)
 			literals.pos += int64(p.poolOff) - p.start
 			e.patches = append(e.patches, patch{stretch: literals})
 		}
-		switch lo, hi := max(p.copyOff(), s.pos), min(t.phrases[i+1].start, end); {
+		switch lo, hi := max(p.copyOff(), s.pos), min(next.start, end); {
 		case lo >= hi:
+		case p.after.exists() && hi <= p.copyOff()+ContextLen:
+			e.patches = append(e.patches, patch{stretch: p.after.follow(s.cut(lo, hi), p.copyOff())})
+		case next.before.exists() && lo >= next.start-ContextLen:
+			e.patches = append(e.patches, patch{stretch: next.before.follow(s.cut(lo, hi), next.start-ContextLen)})
 		case p.diagonal == run:
 			repeated := s.cut(lo, hi)
 			repeated.pos = int64(p.poolOff) + int64(p.literals) - 1

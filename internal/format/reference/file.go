@@ -15,10 +15,10 @@ import (
 
 // The sections of a reference, beside those of its pool.
 const (
-	tagHeader  container.Tag = "RHED"
-	tagPhrases container.Tag = "RPHR"
-	tagEchoes  container.Tag = "echo"
-	tagSketch  container.Tag = "sket"
+	tagHeader    container.Tag = "RHED"
+	tagPhrases   container.Tag = "RPHR"
+	tagShortcuts container.Tag = "shrt"
+	tagSketch    container.Tag = "sket"
 )
 
 // A Size says how much a reference or a chain holds.
@@ -74,10 +74,10 @@ func ReadHeader(file *container.Reader) (h Header, err error) {
 // A loadingLink is a reference whose phrases are not yet decoded.
 type loadingLink struct {
 	*chainLink
-	file    *container.Reader
-	phrases codedPages
-	echoes  codedPages // without codes, if it has none
-	marks   []pageMark // before each page, and after the last
+	file      *container.Reader
+	phrases   codedPages
+	shortcuts codedPages // without codes, if it has none
+	marks     []pageMark // before each page, and after the last
 }
 
 // Load reads a chain, given its files from the first ancestor on. It does not keep them.
@@ -106,13 +106,12 @@ func Load(ctx context.Context, cores *par.Cores, files []*container.Reader) (*Te
 	if len(files) == 0 {
 		return nil, errors.New("reference: a chain of no files")
 	}
-	// Touching the tables is a good part of the work, and waits for no read.
+	// Making the table is a good part of the work, and waits for no read.
 	err := par.Each(ctx, cores, len(links)+1, func(i int) error {
 		if i < len(links) {
 			return links[i].read()
 		}
 		t.phrases = mem.Slice[phrase](int(parent.Chain.Phrases) + 1)
-		t.echoes = mem.Slice[echo](int(parent.Chain.Phrases))
 		return nil
 	})
 	if err != nil {
@@ -127,7 +126,7 @@ func Load(ctx context.Context, cores *par.Cores, files []*container.Reader) (*Te
 
 func (l *chainLink) literals() int64 { return l.Chain.Literals - l.Ancestry.Literals }
 
-// read fetches the coded phrases and echoes, and opens the pool.
+// read fetches the coded phrases and shortcuts, and opens the pool.
 func (l *loadingLink) read() (err error) {
 	if l.pool, err = basepool.Open(l.file, l.literals()); err != nil {
 		return err
@@ -146,10 +145,10 @@ func (l *loadingLink) read() (err error) {
 		l.marks = append(l.marks, at, end)
 		l.phrases = readPages(r, all, pages, int(numFields))
 	})
-	if err != nil || l.file.Blocks(tagEchoes) == 0 {
+	if err != nil || l.file.Blocks(tagShortcuts) == 0 {
 		return err
 	}
-	return l.parse(tagEchoes, func(r *wire.Reader, all []byte) { l.echoes = readPages(r, all, pages, 1) })
+	return l.parse(tagShortcuts, func(r *wire.Reader, all []byte) { l.shortcuts = readPages(r, all, pages, int(numShortcutFields)) })
 }
 
 // A pool with up to this many literals for each phrase is expanded when it is loaded.
@@ -176,7 +175,7 @@ func (l *loadingLink) parse(tag container.Tag, parse func(r *wire.Reader, all []
 	return l.file.Wrap(tag, r.Err())
 }
 
-// decode fills in the phrases and their echoes, and loads the pools.
+// decode fills in the phrases and their shortcuts, and loads the pools.
 func (t *Text) decode(ctx context.Context, cores *par.Cores, links []loadingLink) error {
 	var pages []page
 	var work []func() error
@@ -191,7 +190,13 @@ func (t *Text) decode(ctx context.Context, cores *par.Cores, links []loadingLink
 		}
 	}
 	for i := range pages {
-		work = append(work, func() error { return pages[i].link.file.Wrap(tagPhrases, t.place(&pages[i])) })
+		work = append(work, func() error {
+			pg := &pages[i]
+			if err := t.place(pg); err != nil {
+				return pg.link.file.Wrap(tagPhrases, err)
+			}
+			return pg.link.file.Wrap(tagShortcuts, t.readShortcuts(pg))
+		})
 	}
 	if err := par.Each(ctx, cores, len(work), func(i int) error { return work[i]() }); err != nil {
 		return err
@@ -200,15 +205,11 @@ func (t *Text) decode(ctx context.Context, cores *par.Cores, links []loadingLink
 	var mirrors atomic.Bool
 	err := par.Each(ctx, cores, len(pages), func(i int) error {
 		pg := &pages[i]
-		inCopies, err := t.resolve(pg)
-		if err != nil {
-			return pg.link.file.Wrap(tagPhrases, err)
-		}
-		inEchoes, err := t.readEchoes(pg)
-		if inCopies || inEchoes {
+		some, err := t.resolve(pg)
+		if some {
 			mirrors.Store(true)
 		}
-		return pg.link.file.Wrap(tagEchoes, err)
+		return pg.link.file.Wrap(tagPhrases, err)
 	})
 	t.mirrors = mirrors.Load()
 	return err

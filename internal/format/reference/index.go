@@ -14,21 +14,22 @@ const seedLen = 21
 // A seed stands for seedLen symbols and their mirror alike.
 type seed struct {
 	hash   uint64
-	turned bool // it is the mirror that was hashed
+	turned bool // the mirror has the smaller hash of the two
 }
 
 // seedAt returns the seed that begins at off.
 func (s *strands) seedAt(off int) seed {
-	symbols := s.straight[off : off+seedLen]
-	other := s.mirrored[len(s.straight)-off-seedLen:][:seedLen]
-	// The middle words differ, since no symbol is its own mirror.
-	const middle = seedLen/2 - 4
-	turned := word(other, middle) < word(symbols, middle)
-	if turned {
-		symbols = other
-	}
-	hi, lo := bits.Mul64(word(symbols, 0)^0x9E3779B97F4A7C15, word(symbols, 8)*0xC2B2AE3D27D4EB4F+word(symbols, seedLen-8))
-	return seed{hi ^ lo, turned}
+	a := (*[seedLen]byte)(s.straight[off:])
+	b := (*[seedLen]byte)(s.mirrored[len(s.straight)-off-seedLen:])
+	// Both are hashed, since a branch between them could not be predicted.
+	x, y := hashOf(a), hashOf(b)
+	return seed{x + y, y < x}
+}
+
+func hashOf(symbols *[seedLen]byte) uint64 {
+	b := symbols[:]
+	hi, lo := bits.Mul64(word(b, 0)^0x9E3779B97F4A7C15, word(b, 8)*0xC2B2AE3D27D4EB4F+word(b, seedLen-8))
+	return hi ^ lo
 }
 
 // A place is where a seed was seen: the top bits of its hash, whether it was

@@ -7,9 +7,9 @@
 //
 // A search need scan only what no copy accounts for: the literals, and the text
 // around the start of each phrase, which is its junction (Gagie, Gawrychowski and
-// Puglisi, "Approximate pattern matching in LZ77-compressed texts", 2015). In a
-// collection most junctions are the same few variants over again, so a phrase may
-// also say where its junction has occurred before: see [echo].
+// Puglisi, "Approximate pattern matching in LZ77-compressed texts", 2015). Two
+// things make that cheap: a copy that overlaps its junction accounts for it, and the
+// text around any other mostly has a [shortcut] to the pool.
 //
 // docs/format/reference.md has the byte layout.
 package reference
@@ -63,32 +63,56 @@ type phrase struct {
 	start    int64
 	diagonal diagonal
 	literals uint32
-	poolOff  uint32 // of its literals, among those of the chain
+	poolOff  uint32   // of its literals, among those of the chain
+	before   shortcut // to the ContextLen symbols before the phrase
+	after    shortcut // to those after its literals
 }
 
 func (p *phrase) copyOff() int64 { return p.start + int64(p.literals) }
 
-// ContextLen is how far on each side of a junction an echo holds. A search whose
-// reach is longer extracts every junction. It serves a primer of 35 bases with two
-// edits.
+// ContextLen is how much of the text on each side of a junction an overlap or a
+// shortcut holds for. It serves the reach of a primer of 35 bases with two edits.
 const ContextLen = 40
 
-// An echo says where the context of a junction has occurred before. The context is
-// the phrase's literals, or else its first symbol, and ContextLen symbols on each side.
-//
-// A positive echo names an earlier phrase, whose context is the same: it is twice
-// the number of phrases back, plus 1 if the context is mirrored.
-type echo int32
+// A shortcut says where ContextLen symbols stand in the pool, which spares following
+// their copies back. It is 2 more than twice their offset, plus 1 if they are mirrored.
+type shortcut uint32
 
 const (
-	// fresh says nothing: the context has to be extracted.
-	fresh echo = 0
-	// overlap says that the phrase has no literals, and that its copy also holds for
-	// the ContextLen symbols before it.
-	overlap echo = -1
+	noShortcut shortcut = 0
+	// overlap, in place of the shortcut before a phrase, says that the phrase has no
+	// literals, and that its copy holds for those symbols too.
+	overlap shortcut = 1
 )
 
-// contextOf returns where the context of p begins and ends.
-func contextOf(p *phrase) (lo, hi int64) {
-	return p.start - ContextLen, p.start + int64(max(p.literals, 1)) + ContextLen
+func newShortcut(poolOff int64, mirrored bool) shortcut {
+	if mirrored {
+		return shortcut(2*poolOff + 3)
+	}
+	return shortcut(2*poolOff + 2)
+}
+
+func (c shortcut) exists() bool   { return c > overlap }
+func (c shortcut) poolOff() int64 { return int64(c>>1) - 1 }
+func (c shortcut) mirrored() bool { return c&1 != 0 }
+
+// across returns the shortcut after a junction if the pool goes on there as it did
+// before it, as around a substitution.
+func (c shortcut) across(literals uint32) shortcut {
+	step := shortcut(2 * (ContextLen + literals))
+	if c.mirrored() {
+		return c - step
+	}
+	return c + step
+}
+
+// follow returns s, which lies within the symbols from lo on that c is for, as a stretch of the pool.
+func (c shortcut) follow(s stretch, lo int64) stretch {
+	into := s.pos - lo
+	if c.mirrored() {
+		into = ContextLen - into - int64(s.n)
+	}
+	s.pos = c.poolOff() + into
+	s.mirrored = s.mirrored != c.mirrored()
+	return s
 }

@@ -169,7 +169,7 @@ func TestARelativeCostsItsDifferences(t *testing.T) {
 // FuzzLoad puts any bytes into the sections of a reference, under sound checksums.
 func FuzzLoad(f *testing.F) {
 	rng := rand.New(rand.NewPCG(1, 4))
-	tags := []container.Tag{"RHED", "RPHR", "echo", "sket", "BASE", "EXCP"}
+	tags := []container.Tag{"RHED", "RPHR", "shrt", "sket", "BASE", "EXCP"}
 	for range 4 {
 		file := referencetest.Open(f, referencetest.Files(f, rng, referencetest.Collection(rng, 20, 400), 1)[0])
 		var s [6][]byte
@@ -178,10 +178,10 @@ func FuzzLoad(f *testing.F) {
 		}
 		f.Add(s[0], s[1], s[2], s[3], s[4], s[5])
 	}
-	f.Fuzz(func(t *testing.T, header, phrases, echoes, sketch, bases, exceptions []byte) {
+	f.Fuzz(func(t *testing.T, header, phrases, shortcuts, sketch, bases, exceptions []byte) {
 		var stored bytes.Buffer
 		w := container.NewWriter(&stored)
-		for i, data := range [][]byte{header, phrases, echoes, sketch, bases, exceptions} {
+		for i, data := range [][]byte{header, phrases, shortcuts, sketch, bases, exceptions} {
 			if len(data) > 0 {
 				_ = w.Add(tags[i], data, container.Raw) // into memory
 			}

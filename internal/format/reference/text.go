@@ -20,8 +20,7 @@ import (
 type Text struct {
 	links   []chainLink
 	phrases []phrase // and one more, which starts at the end
-	echoes  []echo   // by phrase
-	mirrors bool     // some copy or echo is mirrored
+	mirrors bool     // some copy is mirrored
 	// pools[i] is the link whose pool has the offset i*basepool.BlockLen. Each pool
 	// begins at such an offset.
 	pools []*chainLink

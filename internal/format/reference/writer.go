@@ -34,8 +34,8 @@ func (s Size) CanGrow() bool { return s.within(7) }
 
 // A Writer makes a reference.
 type Writer struct {
-	// MinEchoed is the number of phrases from which a chain gets echoes. With 0 it always does.
-	MinEchoed int
+	// AlwaysShortcuts gives even a small chain shortcuts, for tests.
+	AlwaysShortcuts bool
 
 	parser   *parser
 	parent   *Text // nil if there is none
@@ -45,7 +45,7 @@ type Writer struct {
 
 // NewWriter starts a reference that continues parent, unless that is nil.
 func NewWriter(parent *Text) (*Writer, error) {
-	w := &Writer{MinEchoed: minEchoed, parser: newParser(), parent: parent}
+	w := &Writer{parser: newParser(), parent: parent}
 	if parent == nil {
 		return w, nil
 	}
@@ -81,7 +81,7 @@ func (p *parser) learn(t *Text) {
 			read(ph.start-half, ph.start+half+1)
 			p.breaks.add(around.seedAt(0).at(ph.start))
 		}
-		if t.echoes[i] != fresh { // its seeds have occurred before
+		if ph.before == overlap { // its seeds have occurred before
 			continue
 		}
 		end := min(ph.copyOff()+seedLen-1, t.Len())
@@ -116,54 +116,54 @@ func (w *Writer) Full() bool {
 
 // Close writes the sections of the reference, which must have some text.
 func (w *Writer) Close(ctx context.Context, cores *par.Cores, file *container.Writer) (Summary, error) {
-	phrases, echoes := w.phrases()
+	chain := &Text{phrases: w.phrases()}
 	w.parser.seeds, w.parser.breaks, w.parser.matches = seedIndex{}, breakIndex{}, nil
-	first := int(w.header.Ancestry.Phrases)
-	literals := int64(phrases[len(phrases)-1].poolOff)
 	h := &w.header
-	h.Chain = Size{References: h.Ancestry.References + 1, TextLen: w.Len(), Phrases: int64(len(phrases) - 1),
-		Literals: h.Ancestry.Literals + literals, Unfolded: int64(w.parser.rope.storeLen())}
+	first := int(h.Ancestry.Phrases)
+	own := chain.phrases[first:]
+	h.Chain = Size{References: h.Ancestry.References + 1, TextLen: w.Len(), Phrases: chain.Phrases(),
+		Literals: h.Ancestry.Literals + int64(own[len(own)-1].poolOff-own[0].poolOff), Unfolded: int64(w.parser.rope.storeLen())}
 
-	var sketch Sketch
-	var codedPhrases, codedEchoes []byte
-	steps := []func() error{
-		func() (err error) {
-			sketch, err = w.writePool(ctx, cores, file, phrases[first:])
-			return err
-		},
-		func() error {
-			findOverlaps(&w.parser.rope, phrases, echoes, first)
-			codedPhrases = appendPhrases(nil, phrases, echoes, first)
-			if len(echoes) >= w.MinEchoed && findEchoes(&w.parser.rope, phrases, echoes, first) >= min((len(echoes)-first)/phrasesPerEcho, w.MinEchoed) {
-				codedEchoes = appendEchoes(nil, echoes[first:])
-			}
-			return nil
-		},
-	}
-	if err := par.Each(ctx, cores, len(steps), func(i int) error { return steps[i]() }); err != nil {
+	sketch, err := w.writePool(ctx, cores, file, own)
+	if err != nil {
 		return Summary{}, err
 	}
-	_ = file.Add(tagPhrases, codedPhrases, container.Raw) // the last call returns the first error
-	if codedEchoes != nil {
-		_ = file.Add(tagEchoes, codedEchoes, container.Raw)
+	shortcuts := w.AlwaysShortcuts || chain.Phrases() >= minShortcuts && chain.Len() >= minShortcutLen*chain.Phrases()
+	if err := chain.describeJunctions(ctx, cores, &w.parser.rope, first, shortcuts); err != nil {
+		return Summary{}, err
+	}
+	var coded [2][]byte
+	err = par.Each(ctx, cores, len(coded), func(i int) error {
+		if i == 0 {
+			coded[i] = appendPhrases(nil, chain.phrases, first)
+		} else if shortcuts {
+			coded[i] = appendShortcuts(nil, own[:len(own)-1])
+		}
+		return nil
+	})
+	if err != nil {
+		return Summary{}, err
+	}
+	_ = file.Add(tagPhrases, coded[0], container.Raw) // the last call returns the first error
+	if shortcuts {
+		_ = file.Add(tagShortcuts, coded[1], container.Raw)
 	}
 	_ = file.Add(tagSketch, sketch.append(nil), container.Raw)
 	return Summary{*h, sketch}, file.Add(tagHeader, h.append(nil), container.Raw)
 }
 
-// phrases returns those of the chain, with one for the end, and their echoes as far
-// as they are known. The new ones count their pool from 0.
-func (w *Writer) phrases() (phrases []phrase, echoes []echo) {
-	phrases = make([]phrase, 0, len(w.parser.matches)+len(w.parser.matches)/16)
+// phrases returns those of the chain, with one for the end.
+func (w *Writer) phrases() []phrase {
+	phrases := mem.Slice[phrase](len(w.parser.matches) + len(w.parser.matches)/8 + 2)[:0]
+	var poolOff uint32
 	if w.parent != nil {
 		phrases = append(phrases, w.parent.phrases[:w.parent.Phrases()]...)
-		echoes = slices.Clone(w.parent.echoes)
+		poolOff = uint32(len(w.parent.pools) * basepool.BlockLen)
 	}
 	end := w.header.base()
-	var poolOff uint32
 	add := func(m match) {
 		literals := uint32(m.start - end)
-		phrases = append(phrases, phrase{end, m.diagonal, literals, poolOff})
+		phrases = append(phrases, phrase{start: end, diagonal: m.diagonal, literals: literals, poolOff: poolOff})
 		poolOff += literals
 		end = m.end
 	}
@@ -182,21 +182,21 @@ func (w *Writer) phrases() (phrases []phrase, echoes []echo) {
 	if end < w.Len() {
 		add(match{w.Len(), w.Len(), run})
 	}
-	echoes = append(echoes, make([]echo, len(phrases)-len(echoes))...)
-	return append(phrases, phrase{start: end, poolOff: poolOff}), echoes
+	return append(phrases, phrase{start: end, poolOff: poolOff})
 }
 
 // writePool stores the literals of phrases, and returns their sketch.
 func (w *Writer) writePool(ctx context.Context, cores *par.Cores, file *container.Writer, phrases []phrase) (Sketch, error) {
-	size := int64(phrases[len(phrases)-1].poolOff)
+	start, end := int64(phrases[0].poolOff), int64(phrases[len(phrases)-1].poolOff)
+	size := end - start
 	sketch := newSketch(size)
 	type encoded struct {
 		block  basepool.Block
 		hashes []uint64
 	}
 	err := par.Map(ctx, cores, int((size+basepool.BlockLen-1)/basepool.BlockLen), func(i int) (encoded, error) {
-		lo := int64(i) * basepool.BlockLen
-		block := make([]byte, min(size-lo, basepool.BlockLen))
+		lo := start + int64(i)*basepool.BlockLen
+		block := make([]byte, min(end-lo, basepool.BlockLen))
 		next, _ := slices.BinarySearchFunc(phrases, lo+1, func(p phrase, off int64) int { return int(int64(p.poolOff) - off) })
 		for j, done := next-1, 0; done < len(block); j++ {
 			p := &phrases[j]

@@ -58,7 +58,7 @@ func Collection(rng *rand.Rand, records, length int) []byte {
 }
 
 // Files returns a chain of up to so many references with the given text, which is
-// not empty. It is cut into references and chunks at random, and has echoes.
+// not empty. It is cut into references and chunks at random, and most have shortcuts.
 func Files(t testing.TB, rng *rand.Rand, text []byte, references int) (files [][]byte) {
 	t.Helper()
 	for len(text) > 0 {
@@ -70,7 +70,7 @@ func Files(t testing.TB, rng *rand.Rand, text []byte, references int) (files [][
 		if err != nil {
 			t.Fatal(err)
 		}
-		w.MinEchoed = 0
+		w.AlwaysShortcuts = rng.IntN(4) > 0
 		n := len(text)
 		if len(files)+1 < references {
 			n = 1 + rng.IntN(n)
