@@ -36,8 +36,16 @@ func Copy(dst, src []byte) {
 		dst = dst[32:]
 		src = src[:len(src)-32]
 	}
-	copy(dst, src)
-	InPlace(dst)
+	if len(src) < 8 {
+		for i, c := range src {
+			dst[len(src)-1-i] = symbol(c)
+		}
+		return
+	}
+	for i := 0; i < len(src)-8; i += 8 {
+		binary.LittleEndian.PutUint64(dst[i:], word(binary.LittleEndian.Uint64(src[len(src)-8-i:])))
+	}
+	binary.LittleEndian.PutUint64(dst[len(src)-8:], word(binary.LittleEndian.Uint64(src))) // it may overlap the one before
 }
 
 // InPlace replaces b with its mirror.

@@ -35,6 +35,7 @@ type referenceWriter struct {
 
 	forebears []forebear // of known and written, once they are needed
 	written   []shard.Reference
+	warnings  []string
 
 	current shard.Reference
 	writer  *reference.Writer // nil between references
@@ -103,7 +104,8 @@ func (w *referenceWriter) begin(ctx context.Context, c *chunk) (err error) {
 		chain := shardfile.NewOpener(nil, w.dir, slices.Concat(w.known, w.written)).Chain(w.forebears[i].Name)
 		parent, _, err = shardfile.LoadChain(ctx, w.env.Cores, w.dir, chain)
 		switch {
-		case errors.Is(err, shard.ErrCorrupt): // damage to old data does not hold up the new
+		case errors.Is(err, shard.ErrCorrupt):
+			w.passOver(err)
 		case err != nil:
 			return err
 		default:
@@ -116,24 +118,35 @@ func (w *referenceWriter) begin(ctx context.Context, c *chunk) (err error) {
 
 // readForebears reads the summaries of the latest references. It leaves out a damaged one.
 func (w *referenceWriter) readForebears(ctx context.Context) error {
+	type summarized struct {
+		*forebear
+		err error
+	}
 	latest := w.known[max(len(w.known)-maxForebears, 0):]
-	return par.Map(ctx, par.New(store.InFlight), len(latest), func(i int) (*forebear, error) {
+	return par.Map(ctx, par.New(store.InFlight), len(latest), func(i int) (summarized, error) {
 		c := &forebear{Reference: latest[i]}
 		f, err := shardfile.OpenReference(ctx, w.dir, latest[i])
 		if err == nil {
 			defer f.Close()
 			c.Summary, err = reference.ReadSummary(f.Reader)
 		}
-		if errors.Is(err, shard.ErrCorrupt) {
-			return nil, nil
-		}
-		return c, err
-	}, func(c *forebear) error {
-		if c != nil {
-			w.addForebear(*c)
+		return summarized{c, err}, nil
+	}, func(s summarized) error {
+		switch {
+		case errors.Is(s.err, shard.ErrCorrupt):
+			w.passOver(s.err)
+		case s.err != nil:
+			return s.err
+		default:
+			w.addForebear(*s.forebear)
 		}
 		return nil
 	})
+}
+
+// passOver warns of a damaged reference. Damage to old data does not hold up the new.
+func (w *referenceWriter) passOver(damage error) {
+	w.env.warn(&w.warnings, damage.Error()+": the new sequences are stored without it; run verify")
 }
 
 func (w *referenceWriter) addForebear(c forebear) {

@@ -198,5 +198,6 @@ func (s *streamer) run(ctx context.Context, fill func(*filler) error) (result Re
 		}
 	}
 	f.conclude(&result)
+	result.Warnings = append(result.Warnings, references.warnings...)
 	return result, err
 }

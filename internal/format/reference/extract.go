@@ -127,11 +127,16 @@ func (t *Text) apply(e *extraction, dst []byte, patches []patch) {
 	for i := len(patches) - 1; i >= 0; i-- {
 		p := &patches[i]
 		symbols := dst[p.dstOff:][:p.n]
-		if p.run {
+		l := t.pools[p.pos/basepool.BlockLen]
+		switch {
+		case p.run:
 			t.readPool(symbols[:1], p.pos)
 			fill(symbols, symbols[0])
-		} else {
+		case l.plain == nil:
 			t.readPool(symbols, p.pos)
+		default:
+			view{symbols: l.plain[p.pos-l.poolOff:][:p.n], mirrored: p.mirrored}.read(symbols)
+			continue
 		}
 		if p.mirrored {
 			mirror.InPlace(symbols)

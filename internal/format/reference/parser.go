@@ -31,9 +31,12 @@ import (
 )
 
 const (
-	// A copy from a new source must be this long, and one along a recent diagonal that.
-	minCopy   = 32
+	// A copy along a recent diagonal must be this long.
 	minResume = 20
+	// One from a new source must be this long, or among short matches that. In bacteria,
+	// 32 for both saves 4% of the bytes, but takes a search twice as many steps.
+	minCopy      = 80
+	minShortCopy = 32
 
 	maxRelatives = 8
 	wellKnown    = 2 // with so many relatives, the seeds and ancestors have nothing to add
@@ -208,7 +211,7 @@ func (p *parser) search() bool {
 	n := len(p.chunk.straight)
 	seedEnd := n - seedLen + 1 // seeds begin before it
 	if p.pos > 0 && p.pos < n {
-		kin := p.meanLen >= minKinLen<<meanShift
+		kin := p.amongKin()
 		if !kin || p.tryRelatives() < wellKnown || p.best.end == 0 {
 			for off := max(p.pos-seedLen+1, 0); off < min(p.pos, seedEnd); off++ {
 				if d := p.visit(off); d != run && (p.pos-off)%breakStride == 0 {
@@ -240,6 +243,9 @@ func (p *parser) search() bool {
 	}
 	return p.best.end > 0
 }
+
+// amongKin reports whether the last matches were as long as those between related genomes.
+func (p *parser) amongKin() bool { return p.meanLen >= minKinLen<<meanShift }
 
 // placeOf returns the place of s, which begins at off in the chunk.
 func (p *parser) placeOf(s seed, off int) place { return s.at(p.rope.len + int64(off+seedLen/2)) }
@@ -429,7 +435,10 @@ func (p *parser) try(off int, d diagonal) {
 	c.score = int64(end) + literalScore*int64(max(c.start-p.pos, 0)) + swallowScore*int64(len(p.matches)-c.keep)
 	least := minResume
 	if !isRecent {
-		least = minCopy
+		least = minShortCopy
+		if p.amongKin() {
+			least = minCopy
+		}
 		c.score += farScore
 	}
 	if end-c.start >= least && (b.end == 0 || c.score > b.score || c.score == b.score && d.source(pos) < b.diagonal.source(pos)) {
