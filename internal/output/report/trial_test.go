@@ -172,6 +172,7 @@ func pageOf(t *testing.T) *Page {
 	for week, firstNew := range []int{0, 100, 80} {
 		scheme := schemeOf(t, 99)
 		scheme.Key = "scheme"
+		scheme.Fired = "fail, mismatch"
 		p = &Page{Corpus: "archive", Sequences: true, Time: time.Date(2026, 3, 2+7*week, 6, 15, 0, 0, time.UTC),
 			Queries: []*Query{panelOf(t, firstNew), scheme}}
 		trend = p.Extend(trend)

@@ -62,7 +62,7 @@ type trial struct {
 	segmentLen int
 	partLen    int
 	limits     limits
-	oldFrames  int // of the first source
+	oldFrames  int // so many frames are Old, from the first on
 }
 
 var inOneSegment = trial{segmentLen: 1 << 30, partLen: 1 << 30, limits: defaultLimits}

@@ -178,7 +178,7 @@ func naiveAnswers(q query.Assays, sources []source) (byRecord, bySource, product
 				return cmp.Or(cmp.Compare(a.start, b.start), cmp.Compare(a.end, b.end), cmp.Compare(a.assay, b.assay), cmp.Compare(a.strand, b.strand))
 			})
 			for _, p := range all {
-				products = append(products, strings.Join([]string{s.name, recordName(i), p.assay, p.naiveProduct.String()}, "\t"))
+				products = append(products, strings.Join([]string{s.name, recordName(i), p.assay, p.String()}, "\t"))
 			}
 		}
 		for j, a := range q.Assays {
