@@ -29,7 +29,7 @@ func allText(t *testing.T, dir string) string {
 	s.check(err)
 	var all []byte
 	for _, listed := range m.Shards {
-		stored, err := shardfile.Open(t.Context(), dir, listed)
+		stored, err := shardfile.NewOpener(nil, dir, m.References).Open(t.Context(), listed)
 		s.check(err)
 		r, err := stored.TextReader()
 		s.check(err)
@@ -42,13 +42,13 @@ func allText(t *testing.T, dir string) string {
 	}
 	files := 0
 	s.check(store.List(t.Context(), dir, func(info store.Info) error {
-		if strings.HasSuffix(info.Path, ShardSuffix) {
+		if strings.HasSuffix(info.Path, ShardSuffix) || strings.HasSuffix(info.Path, referenceSuffix) {
 			files++
 		}
 		return nil
 	}))
-	if files != len(m.Shards) {
-		t.Fatalf("%d shard files, of which the manifest lists %d", files, len(m.Shards))
+	if listed := len(m.Shards) + len(m.References); files != listed {
+		t.Fatalf("%d shards and references, of which the manifest lists %d", files, listed)
 	}
 	return string(all)
 }

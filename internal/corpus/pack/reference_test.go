@@ -150,7 +150,7 @@ func TestDropAndCompactFreeTheBasesThatNothingNeeds(t *testing.T) {
 		t.Fatalf("%d sources are left", len(m.Sources))
 	}
 	for _, wanted := range []bool{true, false} { // the second has nothing to do
-		p, err = Compact(t.Context(), &Env{}, Options{Dir: l.corpus})
+		p, err = Compact(t.Context(), &Env{}, Options{Dir: l.corpus, ShardSize: 10 * genomeLen})
 		l.check(err)
 		if (len(p.Tasks) > 0) != wanted {
 			t.Errorf("compacting takes %d tasks", len(p.Tasks))

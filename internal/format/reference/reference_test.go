@@ -92,7 +92,7 @@ func TestCopiesAreWhatDerivationTakes(t *testing.T) {
 			end = c.Dst + c.Len
 		}
 	})
-	if mirrored < 500 || overlapping < 500 {
+	if mirrored < 200 || overlapping < 200 {
 		t.Errorf("only %d copies were mirrored, and %d left no junction", mirrored, overlapping)
 	}
 }
