@@ -68,8 +68,8 @@ func TestIncludeAndExclude(t *testing.T) {
 			t.Errorf("%+v", got)
 		}
 	}
-	lzscan(t, "", "search", "hit", "all", "--include", "*.none").expect(t, 1, "")
-	run([]string{"search", "hit", "--include", "*.none"}, files[:2]).expect(t, 1, "")
+	lzscan(t, "", "search", "hit", "all", "--include", "*.none").expect(t, 1, "", "leave no source")
+	run([]string{"search", "hit", "--include", "*.none"}, files[:2]).expect(t, 1, "", "leave no source")
 	lzscan(t, "", "search", "hit", "all", "--include", "[").expect(t, 2, "", "not a glob")
 
 	run([]string{"unpack", "all", "-o", "out"}, chosen).expect(t, 0, "")

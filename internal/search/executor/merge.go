@@ -86,6 +86,7 @@ func (j *Job) NewMerge(ctx context.Context, w io.Writer, form Form) *Merge {
 	m := j.newMerge(ctx, bufio.NewWriterSize(w, outputBuffer), form, j.allSources())
 	m.headed.Header = m.printer.Header()
 	m.said.warn = j.Warn
+	m.said.sayAll(&m.outcome.Warnings, j.Warnings)
 	m.said.sayAll(&m.outcome.Faults, j.Faults)
 	return m
 }

@@ -90,6 +90,7 @@ type Conclusion struct {
 func (j *Job) Conclude(sum Sum, forms []Form) (conclusions []Conclusion, outcome Outcome, err error) {
 	notes := slices.SortedFunc(slices.Values(sum.Notes), func(a, b RangeNote) int { return cmp.Compare(a.Range, b.Range) })
 	said := messages{warn: j.Warn}
+	said.sayAll(&outcome.Warnings, j.Warnings)
 	said.sayAll(&outcome.Faults, j.Faults)
 	for _, note := range notes {
 		said.sayAll(&outcome.Warnings, note.Warnings)

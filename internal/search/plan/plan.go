@@ -16,6 +16,7 @@ type Plan struct {
 	Units     []Unit
 	Pages     []Page   // in the order of the answer
 	Faults    []string // of targets that could not be listed
+	Warnings  []string // about the targets as a whole
 }
 
 // A Target is a corpus, or a file that is searched in place.
