@@ -99,10 +99,11 @@ func (w *referenceWriter) begin(ctx context.Context, c *chunk) (err error) {
 	}
 	w.current = shard.Reference{File: shard.File{Name: c.reference}}
 	w.missed = 0
+	cores := w.env.Cores.Apart() // the reader of the next chunks soon waits for this
 	var parent *reference.Text
 	if i := w.chooseParent(c); i >= 0 {
 		chain := shardfile.NewOpener(nil, w.dir, slices.Concat(w.known, w.written)).Chain(w.forebears[i].Name)
-		parent, _, err = shardfile.LoadChain(ctx, w.env.Cores, w.dir, chain)
+		parent, _, err = shardfile.LoadChain(ctx, cores, w.dir, chain)
 		switch {
 		case errors.Is(err, shard.ErrCorrupt):
 			w.passOver(err)
@@ -112,7 +113,7 @@ func (w *referenceWriter) begin(ctx context.Context, c *chunk) (err error) {
 			w.current.Parent = w.forebears[i].Name
 		}
 	}
-	w.writer, err = reference.NewWriter(parent)
+	w.writer, err = reference.NewWriter(ctx, cores, parent)
 	return err
 }
 

@@ -77,20 +77,30 @@ var extractions = sync.Pool{New: func() any { return new(extraction) }}
 func (t *Text) Gather(dst []byte, ranges []secondary.Range) error {
 	e := extractions.Get().(*extraction)
 	defer extractions.Put(e)
-	e.waiting = e.waiting[:0]
-	e.patches = e.patches[:0]
 	var at int32
-	for _, r := range ranges {
-		if n := int32(r.Hi - r.Lo); n > 0 {
-			e.waiting = append(e.waiting, stretch{pos: r.Lo, dstOff: at, n: n})
-			at += n
+	// A group's stretches and patches stay in the nearest cache.
+	for group := range slices.Chunk(ranges, 2*turnLen) {
+		e.waiting = e.waiting[:0]
+		e.patches = e.patches[:0]
+		for _, r := range group {
+			if n := int32(r.Hi - r.Lo); n > 0 {
+				e.waiting = append(e.waiting, stretch{pos: r.Lo, dstOff: at, n: n})
+				at += n
+			}
+			if int(at) < len(dst) {
+				dst[at] = '\n'
+				at++
+			}
 		}
-		if int(at) < len(dst) {
-			dst[at] = '\n'
-			at++
+		if err := t.extract(e, dst); err != nil {
+			return err
 		}
 	}
+	return nil
+}
 
+// extract fills in the stretches that wait.
+func (t *Text) extract(e *extraction, dst []byte) error {
 	allowed := stepsPerPhrase*t.Phrases() + t.Len()/symbolsPerStep
 	for len(e.waiting) > 0 && t.unfolded.Load() == nil {
 		steps := 0
@@ -119,24 +129,28 @@ func (t *Text) Gather(dst []byte, ranges []secondary.Range) error {
 
 // apply puts some patches into dst, the last one first.
 func (t *Text) apply(e *extraction, dst []byte, patches []patch) {
+	var sources [turnLen][]byte // where the pool is plain
+	var warmed byte
 	for i := range patches {
-		if l := t.pools[patches[i].pos/basepool.BlockLen]; l.plain != nil {
-			e.warmed += l.plain[patches[i].pos-l.poolOff]
+		p := &patches[i]
+		if l := t.pools[uint64(p.pos)/basepool.BlockLen]; l.plain != nil && !p.run {
+			sources[i] = l.plain[p.pos-l.poolOff:][:p.n]
+			warmed += sources[i][0]
 		}
 	}
+	e.warmed = warmed
 	for i := len(patches) - 1; i >= 0; i-- {
 		p := &patches[i]
 		symbols := dst[p.dstOff:][:p.n]
-		l := t.pools[p.pos/basepool.BlockLen]
 		switch {
+		case sources[i] != nil:
+			view{symbols: sources[i], mirrored: p.mirrored}.read(symbols)
+			continue
 		case p.run:
 			t.readPool(symbols[:1], p.pos)
 			fill(symbols, symbols[0])
-		case l.plain == nil:
-			t.readPool(symbols, p.pos)
 		default:
-			view{symbols: l.plain[p.pos-l.poolOff:][:p.n], mirrored: p.mirrored}.read(symbols)
-			continue
+			t.readPool(symbols, p.pos)
 		}
 		if p.mirrored {
 			mirror.InPlace(symbols)
@@ -187,9 +201,17 @@ func (t *Text) turn(e *extraction) int {
 // split takes a step for a stretch that begins in phrase i.
 func (t *Text) split(e *extraction, s stretch, i int) {
 	end := s.pos + int64(s.n)
-	if t.phrases[i+1].start < end && t.overlapHolds(s, i+1) {
-		e.waiting = append(e.waiting, s.along(t.phrases[i+1].diagonal))
-		return
+	if next := &t.phrases[i+1]; next.start < end {
+		p := &t.phrases[i]
+		if t.overlapHolds(s, i+1) {
+			e.waiting = append(e.waiting, s.along(next.diagonal))
+			return
+		}
+		if s.pos >= max(p.copyOff(), next.start-ContextLen) && end <= min(t.phrases[i+2].start, next.copyOff()+ContextLen) &&
+			end > next.copyOff() && p.diagonal != run && next.diagonal != run && (next.before | next.after).exists() {
+			e.splitAtJunction(s, p, next)
+			return
+		}
 	}
 	var open match // a copy that the next may extend
 	follow := func() {
@@ -222,4 +244,26 @@ func (t *Text) split(e *extraction, s stretch, i int) {
 		}
 	}
 	follow()
+}
+
+// splitAtJunction is split for its commonest case: s has the literals of next, and
+// on each side some of a copy, but no more than a shortcut holds for.
+func (e *extraction) splitAtJunction(s stretch, p, next *phrase) {
+	before := s.cut(s.pos, next.start)
+	if next.before.exists() {
+		e.patches = append(e.patches, patch{stretch: next.before.follow(before, next.start-ContextLen)})
+	} else {
+		e.waiting = append(e.waiting, before.along(p.diagonal))
+	}
+	if next.literals > 0 {
+		literals := s.cut(next.start, next.copyOff())
+		literals.pos = int64(next.poolOff)
+		e.patches = append(e.patches, patch{stretch: literals})
+	}
+	after := s.cut(next.copyOff(), s.pos+int64(s.n))
+	if next.after.exists() {
+		e.patches = append(e.patches, patch{stretch: next.after.follow(after, next.copyOff())})
+	} else {
+		e.waiting = append(e.waiting, after.along(next.diagonal))
+	}
 }

@@ -145,7 +145,7 @@ func TestARelativeCostsItsDifferences(t *testing.T) {
 	mirror.InPlace(relative[100_000:])
 
 	files := referencetest.Files(t, rng, genome, 1)
-	w, err := reference.NewWriter(referencetest.Load(t, files))
+	w, err := reference.NewWriter(t.Context(), nil, referencetest.Load(t, files))
 	if err != nil {
 		t.Fatal(err)
 	}

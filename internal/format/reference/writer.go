@@ -44,57 +44,18 @@ type Writer struct {
 }
 
 // NewWriter starts a reference that continues parent, unless that is nil.
-func NewWriter(parent *Text) (*Writer, error) {
+func NewWriter(ctx context.Context, cores *par.Cores, parent *Text) (*Writer, error) {
 	w := &Writer{parser: newParser(), parent: parent}
 	if parent == nil {
 		return w, nil
 	}
 	last := parent.links[len(parent.links)-1]
 	w.header = Header{Parent: last.digest, Ancestry: last.Chain}
-	if err := parent.addTo(&w.parser.rope); err != nil {
-		return nil, err
+	steps := []func() error{
+		func() error { return parent.addTo(&w.parser.rope) },
+		func() error { return w.parser.learn(parent) },
 	}
-	w.parser.learn(parent)
-	return w, nil
-}
-
-// learn puts the parser into the state in which it left t, whose text is in its rope.
-func (p *parser) learn(t *Text) {
-	var text []byte
-	var around strands
-	read := func(lo, hi int64) {
-		text = slices.Grow(text[:0], int(hi-lo))[:hi-lo]
-		p.rope.read(text, lo)
-		around = both(text, around)
-	}
-	const half, step = seedLen / 2, 64 << 10
-	p.matches = mem.Slice[match](len(t.phrases) + len(t.phrases)/4)[:0]
-	for i := range len(t.phrases) - 1 {
-		ph := &t.phrases[i]
-		if end := t.phrases[i+1].start; ph.copyOff() < end {
-			p.matches = append(p.matches, match{ph.copyOff(), end, ph.diagonal})
-			if ph.diagonal == run {
-				p.matches[len(p.matches)-1].diagonal = 1
-			}
-		}
-		if ph.start >= half && ph.start+half < t.Len() {
-			read(ph.start-half, ph.start+half+1)
-			p.breaks.add(around.seedAt(0).at(ph.start))
-		}
-		if ph.before == overlap { // its seeds have occurred before
-			continue
-		}
-		end := min(ph.copyOff()+seedLen-1, t.Len())
-		for lo := max(ph.start-seedLen+1, 0); lo+seedLen <= end; lo += step {
-			read(lo, min(lo+step+seedLen-1, end))
-			for off := range len(text) - seedLen + 1 {
-				if s := around.seedAt(off); p.seeds.samples(s) {
-					p.seeds.add(s.at(lo + int64(off) + half))
-				}
-			}
-		}
-	}
-	p.indexMatches()
+	return w, par.Each(ctx, cores, len(steps), func(i int) error { return steps[i]() })
 }
 
 // Len returns the length of the chain's text so far.

@@ -66,7 +66,7 @@ func Files(t testing.TB, rng *rand.Rand, text []byte, references int) (files [][
 		if len(files) > 0 {
 			parent = Load(t, files)
 		}
-		w, err := reference.NewWriter(parent)
+		w, err := reference.NewWriter(t.Context(), nil, parent)
 		if err != nil {
 			t.Fatal(err)
 		}
