@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lzscan/lzscan/internal/input/indicator"
+	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/chars"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/literal"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/tokens"
@@ -16,6 +17,8 @@ import (
 type indicatorEngine struct {
 	terms []term
 	set   *tokens.Set
+	// short are the anchors that a block is likeliest to hold, which spares testing the others.
+	short []string
 	loose bool // it finds clues, not matches
 }
 
@@ -27,7 +30,13 @@ func newIndicatorEngine(terms []term) (engine, error) {
 			return nil, t.errorf("%w", errors.New("it is no address, CIDR range, domain, URL or hash"))
 		}
 	}
-	return &indicatorEngine{terms: terms, set: tokens.NewSet(list)}, nil
+	e := &indicatorEngine{terms: terms, set: tokens.NewSet(list)}
+	for _, anchor := range e.set.Anchors {
+		if len(anchor) <= 2*qgram.Q {
+			e.short = append(e.short, anchor)
+		}
+	}
+	return e, nil
 }
 
 func (e *indicatorEngine) longest() (int, bool) { return unbounded, false }
@@ -38,10 +47,11 @@ func (e *indicatorEngine) pieces() ([][]byte, error) {
 
 func (e *indicatorEngine) mayMatch(t *gramTest) bool {
 	var bytes []byte
-	return slices.ContainsFunc(e.set.Anchors, func(anchor string) bool {
+	mayHold := func(anchor string) bool {
 		bytes = append(bytes[:0], anchor...)
 		return t.mayHold(bytes, !chars.IsASCII(bytes), 0) // the filter itself folds ASCII
-	})
+	}
+	return slices.ContainsFunc(e.short, mayHold) || slices.ContainsFunc(e.set.Anchors, mayHold)
 }
 
 // useIndicators takes the anchors for clues. Where addresses are found by their

@@ -29,13 +29,6 @@ func marks(x uint64) (dots, colons uint64) {
 	return ^(d&low7 + low7 | d | low7) * gather >> 56, ^(c&low7 + low7 | c | low7) * gather >> 56
 }
 
-// marksOf is marks for 16 bytes.
-func marksOf(text []byte) (dots, colons uint64) {
-	d0, c0 := marks(binary.LittleEndian.Uint64(text))
-	d1, c1 := marks(binary.LittleEndian.Uint64(text[8:]))
-	return d0 | d1<<8, c0 | c1<<8
-}
-
 // findShape offers accept each first dot or colon of a shape in text[from:to], in
 // order. It returns the first that is accepted, or -1.
 func findShape(text []byte, from, to int, accept func(at int) bool) int {
@@ -50,14 +43,20 @@ func findShape(text []byte, from, to int, accept func(at int) bool) int {
 		}
 		dots >>= step
 		colons >>= step
+		word := func(i int) uint64 { return binary.LittleEndian.Uint64(window[i:]) }
 		if at == from {
-			dots, colons = marksOf(window[:16])
+			d0, c0 := marks(word(0))
+			d1, c1 := marks(word(8))
+			dots, colons = d0|d1<<8, c0|c1<<8
 		}
-		d1, c1 := marksOf(window[16:32])
-		d2, c2 := marksOf(window[32:48])
-		d3, c3 := marksOf(window[48:])
-		dots |= d1<<16 | d2<<32 | d3<<48
-		colons |= c1<<16 | c2<<32 | c3<<48
+		d2, c2 := marks(word(16))
+		d3, c3 := marks(word(24))
+		d4, c4 := marks(word(32))
+		d5, c5 := marks(word(40))
+		d6, c6 := marks(word(48))
+		d7, c7 := marks(word(56))
+		dots |= d2<<16 | d3<<24 | d4<<32 | d5<<40 | d6<<48 | d7<<56
+		colons |= c2<<16 | c3<<24 | c4<<32 | c5<<40 | c6<<48 | c7<<56
 
 		// A run starts at each mark that is near enough to the start of a shorter run.
 		nearDot := func(run uint64) uint64 { return dots & (run>>2 | run>>3 | run>>4) }
