@@ -84,11 +84,13 @@ func refang(text string) string {
 	return text
 }
 
+const hexDigits = "0123456789abcdefABCDEF"
+
 // isHash knows the lengths of MD5, SHA-1 and SHA-2.
 func isHash(text string) bool {
 	switch len(text) {
 	case 32, 40, 56, 64, 96, 128:
-		return !strings.ContainsFunc(text, func(r rune) bool { return !isDigit(r) && (r|0x20 < 'a' || r|0x20 > 'f') })
+		return strings.TrimLeft(text, hexDigits) == ""
 	}
 	return false
 }

@@ -166,7 +166,7 @@ func (l *list) takeHeader(records []record, lastComment []string) ([]record, err
 func isMistyped(cell string) bool {
 	const shortestHash = 24 // that has lost some digits
 	word, _, _ := strings.Cut(cell, " ")
-	if len(word) >= shortestHash && strings.Trim(word, "0123456789abcdefABCDEF") == "" {
+	if len(word) >= shortestHash && strings.Trim(word, hexDigits) == "" {
 		return true
 	}
 	return strings.ContainsAny(strings.TrimRight(word, ".:"), ".:/")

@@ -114,6 +114,9 @@ func cellsOf(lines []string, delimiter rune) (cells []string, n int) {
 // withoutNoteCell is withoutNote, if the comment follows a lone indicator. Any other
 // may lie within a cell of a table, and more cells follow it.
 func withoutNoteCell(line string, delimiter rune) string {
+	if strings.IndexByte(line, ' ') < 0 && strings.IndexByte(line, '\t') < 0 {
+		return line
+	}
 	bare := withoutNote(line)
 	if bare != line && !strings.ContainsRune(strings.TrimSpace(bare), delimiter) && holdsIndicator(bare) {
 		return bare

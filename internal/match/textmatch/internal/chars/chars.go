@@ -101,6 +101,14 @@ func NextCase(c rune) rune { return unicode.SimpleFold(c) }
 
 // AppendFolded appends text with each character replaced by its Fold.
 func AppendFolded(dst, text []byte) []byte {
+	if IsASCII(text) {
+		start := len(dst)
+		dst = append(dst, text...)
+		for i, b := range text {
+			dst[start+i] = Lower(b)
+		}
+		return dst
+	}
 	for len(text) > 0 {
 		c, size := First(text)
 		dst = Append(dst, Fold(c))

@@ -61,6 +61,17 @@ func MaxLen(literal []byte, fold bool) (n int) {
 	if !fold {
 		return len(literal)
 	}
+	if chars.IsASCII(literal) { // only two letters have longer cases: the Kelvin sign and the long s
+		for _, b := range literal {
+			switch b | 0x20 {
+			case 'k':
+				n += len("\u212a") - 1
+			case 's':
+				n += len("\u017f") - 1
+			}
+		}
+		return n + len(literal)
+	}
 	for len(literal) > 0 {
 		c, size := chars.First(literal)
 		literal = literal[size:]
