@@ -40,11 +40,22 @@ type aboutExcerpt struct {
 // are kept for later jobs.
 func (j *Job) excerptStem(index int) (stem string, kept bool) {
 	r := j.ranges()[index]
-	if !j.Folders.Keep || j.PageKey(r.firstPage) == "" {
+	if !j.Folders.Keep || j.pageKey(r.firstPage) == "" {
 		return store.Join(j.Folders.Private, fmt.Sprintf("range-%d+", index)), false
 	}
-	key := xxh3.HashString128(fmt.Sprintf("%s %d %d %+v %s", j.PageKey(r.firstPage), r.lo, r.hi, j.Settings, j.moment))
+	key := xxh3.HashString128(fmt.Sprintf("%s %d %d %+v %s", j.pageKey(r.firstPage), r.lo, r.hi, j.Settings, j.moment))
 	return store.Join(j.Folders.Shared, j.key(), fmt.Sprintf("range-%x+", key.Bytes())), true
+}
+
+// pageKey is [plan.Plan.PageKey], worked out once: that takes coding the page, and
+// each of the page's ranges asks several times.
+func (j *Job) pageKey(page int) string {
+	if key, ok := j.pageKeys.Load(page); ok {
+		return key.(string)
+	}
+	key := j.PageKey(page)
+	j.pageKeys.Store(page, key)
+	return key
 }
 
 func (j *Job) excerptPath(index int, form Form) string {

@@ -43,6 +43,8 @@ type Job struct {
 	reads  *semaphore.Weighted // the units in hand, by their shares of readBudget
 	scans  turns
 	merges turns
+
+	pageKeys sync.Map // the number of a page to its key
 }
 
 // turns lets a few goroutines work at a time.
