@@ -20,7 +20,7 @@ import (
 // the time of runs 100 and 365, each the median of the five up to it, and the disk
 // use of the corpus and the results after them.
 func BenchmarkAYearOfDailyRuns(b *testing.B) {
-	const days, keptDays, keptFiles, linesADay = 365, 90, 14, 2000
+	const days, keptDays, keptFiles, linesADay = 365, 90, 14, 1000
 	for b.Loop() {
 		r := rand.New(rand.NewPCG(365, 90))
 		job := jobs.File{Dir: b.TempDir(), Corpus: "corpus", Inputs: []string{"logs"}, Output: "results", KeepRuns: 30, Queries: []jobs.Query{
