@@ -202,12 +202,13 @@ func (c *fieldChooser) sortLines() {
 
 // gather makes the given shapes the members, with none of their fields a variable.
 func (c *fieldChooser) gather(group []uint32, cut cutter) {
-	c.members = c.members[:0]
-	c.fields = c.fields[:0]
+	c.fields, _ = cut(c.fields[:0], c.shapes[group[0]].text)
+	n := len(c.fields)
+	c.members = sized(c.members, len(group))[:0]
+	c.fields = sized(c.fields, n*len(group))[:0]
 	for _, id := range group {
 		c.fields, _ = cut(c.fields, c.shapes[id].text)
 	}
-	n := len(c.fields) / len(group)
 	for i, id := range group {
 		text := c.shapes[id].text
 		m := member{shape: id, fields: c.fields[i*n:][:n], size: len(text)}

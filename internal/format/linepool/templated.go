@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/klauspost/compress/zstd"
+
 	"github.com/lzscan/lzscan/codecs/template"
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/storage/container"
@@ -19,27 +21,32 @@ const (
 	sampleLen = 128 << 10
 	// minTemplatedLen is the length below which templates cannot make up for their head.
 	minTemplatedLen = 1 << 10
+	// minCompressedLen keeps the blocks of a shard's outer lines from setting up an encoder of 20 MB.
+	minCompressedLen = 256
 )
 
 // compress stores a block as templates and columns if that pays: if it is a tenth
 // smaller than with zstd, and the fixed text, which every search reads, is at
-// most a quarter of the text. Samples settle the clear cases, in which it would
-// double the time of packing to try both.
-func (t Tuning) compress(data []byte) (packed, error) {
-	p := packed{len: len(data)}
-	var sample []byte
-	if len(data) > 4*sampleLen {
-		sample = data[len(data)/2:][:sampleLen]
+// most a quarter of the text. A sample settles the clear cases, in which it would
+// double the time and the memory of packing to try both.
+func (t Tuning) compress(data []byte) (p packed, err error) {
+	p.len = len(data)
+	var block []byte
+	surelyPays := t.ForceTemplates
+	if surelyPays {
+		block, _, err = encode(data)
+	} else if len(data) >= minTemplatedLen {
+		block, surelyPays, err = tryTemplates(data)
 	}
-	block, err := t.templates(data, sample)
 	if err != nil {
 		return p, err
 	}
-	// zstd does better on a block than on a sample of it, but seldom by a third.
-	pays := t.ForceTemplates || block != nil && sample != nil &&
-		int64(len(block))*sampleLen*3/2 < int64(container.Encode(sample, container.Better).Len())*int64(len(data))
-	if !pays {
-		plain := container.Encode(data, container.Better)
+	if !surelyPays {
+		level := container.Better
+		if len(data) < minCompressedLen {
+			level = container.Raw
+		}
+		plain := container.Encode(data, level)
 		if block == nil || len(block) > plain.Len()*9/10 {
 			p.plain = plain
 			return p, nil
@@ -49,24 +56,49 @@ func (t Tuning) compress(data []byte) (packed, error) {
 	return p, err
 }
 
-// templates returns data as templates and columns, or nil if its lines are too unlike.
-func (t Tuning) templates(data, sample []byte) ([]byte, error) {
-	if t.ForceTemplates {
-		return template.Encode(nil, data)
+// tryTemplates returns data as templates and columns, or nil if its lines are too unlike.
+func tryTemplates(data []byte) (block []byte, surelyPays bool, err error) {
+	n := min(len(data), sampleLen)
+	sample := data[(len(data)-n)/2:][:n]
+	zstdLen, err := quickZstdLen(sample)
+	if err != nil {
+		return nil, false, err
 	}
-	if len(data) < minTemplatedLen {
-		return nil, nil
+	block, fixedLen, err := encode(sample)
+	if err != nil || len(block) > zstdLen || fixedLen > n*3/4 {
+		return nil, false, err
 	}
-	if sample != nil {
-		if _, fixedLen, err := encode(sample); err != nil || fixedLen > sampleLen*3/4 {
-			return nil, err
+	if n < len(data) {
+		block, fixedLen, err = encode(data)
+	}
+	if err != nil || fixedLen > len(data)/4 {
+		return nil, false, err
+	}
+	// zstd does better on a block than on a sample of it, but seldom by a third.
+	return block, int64(len(block))*int64(n)*3/2 < int64(zstdLen)*int64(len(data)), nil
+}
+
+// A sampler is a zstd encoder with a fraction of the memory that one for blocks has.
+type sampler struct {
+	*zstd.Encoder
+	out []byte
+}
+
+var samplers sync.Pool
+
+// quickZstdLen returns about what zstd makes of a sample.
+func quickZstdLen(sample []byte) (int, error) {
+	s, ok := samplers.Get().(*sampler)
+	if !ok {
+		z, err := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(sampleLen), zstd.WithLowerEncoderMem(true))
+		if err != nil {
+			return 0, err
 		}
+		s = &sampler{Encoder: z}
 	}
-	block, fixedLen, err := encode(data)
-	if fixedLen > len(data)/4 {
-		block = nil
-	}
-	return block, err
+	defer samplers.Put(s)
+	s.out = s.EncodeAll(sample, s.out[:0])
+	return len(s.out), nil
 }
 
 // encode returns data as templates and columns, and the length of its fixed text.

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// A filter has a byte for each distinct gram, where five probes pass 2.2% of
-	// absent grams. It is held to a sixteenth of its block, or smallSize if that
+	// A filter has 31 bytes for each 32 distinct grams, where five probes pass 2.4%
+	// of absent grams. It is held to a sixteenth of its block, or smallSize if that
 	// is more, and is left out if that gives a gram under minBitsPerGram bits.
 	blockShare     = 16
 	smallSize      = 4096
@@ -68,7 +68,7 @@ func (b *Builder) start(block []byte) (limit int) {
 
 // finish appends the filter of the grams.
 func (b *Builder) finish(dst []byte, version byte, limit int) Filter {
-	size := min(max(len(b.grams), minSize), limit)
+	size := min(max(len(b.grams)-len(b.grams)/32, minSize), limit)
 	probes := min(5, 8*size*7/10/max(len(b.grams), 1)) // bits a gram, times ln 2
 
 	start := len(dst)

@@ -53,7 +53,7 @@ func (b *Block) needArena() {
 	size, refs := len(b.Fixed), 0
 	for i := range b.Columns {
 		c := &b.Columns[i]
-		size += c.strings.rawLen + c.numbers.symbols.rawLen*longCell + 1
+		size += c.strings.rawLen + c.numbers.symbols.rawLen*cellLenOf(c.Form) + 1
 		refs += c.values + c.picks.symbols.rawLen
 	}
 	b.arena = append(grow(b.arena, size), b.Fixed...)
@@ -203,7 +203,7 @@ func grow[T any](s []T, n int) []T {
 	if len(s)+n+slack <= cap(s) {
 		return s
 	}
-	return append(make([]T, 0, 2*(len(s)+n)+slack), s...)
+	return append(make([]T, 0, (len(s)+n)*3/2+slack), s...)
 }
 
 // needUses decodes a column so far that each of its uses has a ref.

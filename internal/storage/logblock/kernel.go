@@ -45,11 +45,15 @@ const (
 	longCell  = MaxNumberLen + 1
 )
 
-func newPicture(f Form) picture {
-	p := picture{cellLen: longCell, minLen: f.MinLen, limit: 1}
+func cellLenOf(f Form) int {
 	if f.MaxLen < shortCell {
-		p.cellLen = shortCell
+		return shortCell
 	}
+	return longCell
+}
+
+func newPicture(f Form) picture {
+	p := picture{cellLen: cellLenOf(f), minLen: f.MinLen, limit: 1}
 	copy(p.zeros[:], "0000000000000000")
 	copy(p.zeros[longCell-len(f.Tail):], f.Tail)
 	for _, char := range p.zeros[longCell-f.MaxLen:] {

@@ -206,12 +206,7 @@ func (b *Block) run(r *Rendering, wanted []bool, limit int) error {
 	for line := 0; line < len(ids); {
 		end := len(ids)
 		if wanted != nil {
-			for ; line < len(ids) && !wanted[line]; line++ {
-				for _, m := range b.moves[b.starts[ids[line]]:b.starts[ids[line]+1]] {
-					b.cursors[m.column] += m.advance
-				}
-				r.Ends[line] = int32(at)
-			}
+			line = b.passOver(ids, wanted, line, r.Ends, at)
 			for end = line; end < len(ids) && wanted[end]; {
 				end++
 			}
@@ -224,6 +219,23 @@ func (b *Block) run(r *Rendering, wanted []bool, limit int) error {
 	}
 	r.Text = text[:at]
 	return nil
+}
+
+// passOver passes the lines from the given one on that are not wanted, lets them
+// end at the offset at, and returns the next line that is.
+func (b *Block) passOver(ids []uint32, wanted []bool, line int, ends []int32, at int) int {
+	moves, starts, cursors := b.moves, b.starts, b.cursors
+	first := line
+	for ; line < len(ids) && !wanted[line]; line++ {
+		ends[line] = int32(at)
+	}
+	for _, id := range ids[first:line] {
+		own := moves[starts[id]:starts[id+1]]
+		for i := range own {
+			cursors[own[i].column] += own[i].advance
+		}
+	}
+	return line
 }
 
 // MarkUses sets marked[line] for each line that has, in one of the given columns,
