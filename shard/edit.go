@@ -117,7 +117,7 @@ func (r *Root) editSources(ctx context.Context, w *pageWriter, e Edit) error {
 		pages = append(pages, p)
 	}
 	next := 0
-	err := readAhead(ctx, len(old), func(i int) ([]Source, error) {
+	err := readAhead(ctx, r.Dir, len(old), func(i int) ([]Source, error) {
 		if !chosen[i] {
 			return nil, nil
 		}
@@ -170,7 +170,7 @@ func (r *Root) editInputs(ctx context.Context, w *pageWriter, e Edit) error {
 		edit := func(_ int, in *Input) bool { return e.Input(in) }
 		read := func(page int) ([]Input, error) { return r.inputs(ctx, page) }
 		next := 0
-		err := readAhead(ctx, len(r.inputPages), read, func(inputs []Input) error {
+		err := readAhead(ctx, r.Dir, len(r.inputPages), read, func(inputs []Input) error {
 			edited := editItems(slices.Clone(inputs), 0, edit)
 			if slices.Equal(edited, inputs) {
 				pages = append(pages, r.inputPages[next])

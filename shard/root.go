@@ -103,7 +103,7 @@ func (r *Root) Sources(ctx context.Context, page int) ([]Source, error) {
 func (r *Root) EachSource(ctx context.Context, visit func(index int, s *Source) error) error {
 	index := 0
 	read := func(page int) ([]Source, error) { return r.Sources(ctx, page) }
-	return readAhead(ctx, len(r.Pages), read, func(sources []Source) error {
+	return readAhead(ctx, r.Dir, len(r.Pages), read, func(sources []Source) error {
 		for i := range sources {
 			if err := visit(index+i, &sources[i]); err != nil {
 				return err
@@ -117,7 +117,7 @@ func (r *Root) EachSource(ctx context.Context, visit func(index int, s *Source) 
 // EachInput calls visit for all inputs, in order. It must not change them.
 func (r *Root) EachInput(ctx context.Context, visit func(*Input) error) error {
 	read := func(page int) ([]Input, error) { return r.inputs(ctx, page) }
-	return readAhead(ctx, len(r.inputPages)+1, read, func(inputs []Input) error {
+	return readAhead(ctx, r.Dir, len(r.inputPages)+1, read, func(inputs []Input) error {
 		for i := range inputs {
 			if err := visit(&inputs[i]); err != nil {
 				return err
@@ -197,13 +197,21 @@ func (r *Root) whole(ctx context.Context) (*Manifest, error) {
 	return &m, nil
 }
 
-// pagesInFlight is how many pages are read, or written, at once. Twice as many
-// may wait their turn, at about a megabyte each.
-const pagesInFlight = 16
+// How many pages are read, or written, at once. Twice as many may wait their turn,
+// at about a megabyte each, so a disk gets only enough to keep some cores busy.
+const (
+	pagesInFlight = 12
+	localPages    = 3
+)
 
-// readAhead reads n pages, several at a time, and hands them to use in order.
-func readAhead[T any](ctx context.Context, n int, read func(page int) (T, error), use func(T) error) error {
-	return par.Map(ctx, par.New(min(pagesInFlight, max(n, 1))), n, read, use)
+// readAhead reads n pages of the corpus at dir, several at a time, and hands them to
+// use in order.
+func readAhead[T any](ctx context.Context, dir string, n int, read func(page int) (T, error), use func(T) error) error {
+	atOnce := pagesInFlight
+	if store.IsLocal(dir) {
+		atOnce = localPages
+	}
+	return par.Map(ctx, par.New(min(atOnce, max(n, 1))), n, read, use)
 }
 
 // readPage hands a page's section to parse, which returns the number of its items.

@@ -169,7 +169,7 @@ func (r *Root) readShardPages(ctx context.Context) error {
 		total = min(total+p.items, mostAtFirst)
 	}
 	all := make([]Shard, 0, total)
-	err := readAhead(ctx, len(r.shardPages), func(i int) (shards []Shard, err error) {
+	err := readAhead(ctx, r.Dir, len(r.shardPages), func(i int) (shards []Shard, err error) {
 		p := &r.shardPages[i]
 		err = r.readPage(ctx, *p, tagShards, func(d *wire.Reader) int {
 			whole := *d

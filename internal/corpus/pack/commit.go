@@ -59,7 +59,7 @@ func (p *Plan) Publish(ctx context.Context, env *Env, results []Result, indexes 
 	if err != nil {
 		return summary, nil, err
 	}
-	var before map[string]bool
+	var before fileNames
 	if root.Generation == p.Base {
 		before = filesOf(root)
 		root, summary.Removed, err = p.store(ctx, env, root, results, indexes)
@@ -70,7 +70,7 @@ func (p *Plan) Publish(ctx context.Context, env *Env, results []Result, indexes 
 		return summary, nil, err
 	}
 	litter, err = p.litter(ctx, root, func(name string, modified time.Time) bool {
-		return before[name] || time.Since(modified) > orphanAge
+		return before.has(name) || time.Since(modified) > orphanAge
 	})
 	if err != nil {
 		env.warn(&summary.Warnings, LitterWarning(err))

@@ -41,7 +41,11 @@ func Split(ctx context.Context, env *Env, inputs []string, o Options) (*Plan, er
 // Begin checks the options against the corpus, and returns a plan without tasks.
 func Begin(ctx context.Context, o Options) (*Plan, error) {
 	p, _, err := newPlan(ctx, o)
-	return p, err
+	if err != nil {
+		return nil, err
+	}
+	p.base = nil // the launcher keeps this plan to the end, and each step opens its own
+	return p, nil
 }
 
 // Deal completes the plan, given all the sniffed portions in the order of their

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path"
+	"slices"
 	"time"
 
 	"github.com/lzscan/lzscan/internal/base/par"
@@ -16,24 +17,28 @@ import (
 // for the leftover of a dead pack, and not for the work of a living one.
 const orphanAge = 7 * 24 * time.Hour
 
+// fileNames are sorted. For a million shards, a map would take four times the memory.
+type fileNames []string
+
+func (names fileNames) has(name string) bool {
+	_, found := slices.BinarySearch(names, name)
+	return found
+}
+
 // filesOf returns the names of all the files that a generation keeps.
-func filesOf(root *shard.Root) map[string]bool {
-	names := map[string]bool{shard.ManifestName: true}
-	for _, s := range root.Shards {
-		names[s.Name] = true
-	}
+func filesOf(root *shard.Root) fileNames {
+	names := append(root.Retired(), shard.ManifestName)
 	for _, r := range root.References {
-		names[r.Name] = true
+		names = append(names, r.Name)
 	}
-	for _, f := range root.Indexes {
-		names[f.Name] = true
+	for _, f := range slices.Concat(root.Indexes, root.PageFiles()) {
+		names = append(names, f.Name)
 	}
-	for _, f := range root.PageFiles() {
-		names[f.Name] = true
+	names = slices.Grow(names, len(root.Shards))
+	for _, s := range root.Shards {
+		names = append(names, s.Name)
 	}
-	for _, name := range root.Retired() {
-		names[name] = true
-	}
+	slices.Sort(names)
 	return names
 }
 
@@ -43,7 +48,7 @@ func (p *Plan) litter(ctx context.Context, root *shard.Root, gone func(name stri
 	kept := filesOf(root)
 	err = store.List(ctx, p.Dir, func(info store.Info) error {
 		name, _ := relative(p.Dir, info.Path)
-		if !kept[name] && IsCorpusFile(p.Dir, info.Path) && (p.wrote(name) || gone(name, info.Modified)) {
+		if !kept.has(name) && IsCorpusFile(p.Dir, info.Path) && (p.wrote(name) || gone(name, info.Modified)) {
 			paths = append(paths, info.Path)
 		}
 		return nil
