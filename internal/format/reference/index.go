@@ -26,6 +26,16 @@ func (s *strands) seedAt(off int) seed {
 	return seed{x + y, y < x}
 }
 
+// lotAt returns a number of lotBits bits for the seed that begins at off. It is the same on
+// both strands, and much cheaper than the hash, so samples are drawn by it.
+func (s *strands) lotAt(off int) uint64 {
+	const middle = seedLen/2 - 4
+	sum := word(s.straight, off+middle) + word(s.mirrored, len(s.straight)-off-seedLen+middle)
+	return sum * 0x9E3779B97F4A7C15 >> (64 - lotBits)
+}
+
+const lotBits = 5
+
 func hashOf(symbols *[seedLen]byte) uint64 {
 	b := symbols[:]
 	hi, lo := bits.Mul64(word(b, 0)^0x9E3779B97F4A7C15, word(b, 8)*0xC2B2AE3D27D4EB4F+word(b, seedLen-8))
@@ -55,14 +65,14 @@ func (p place) from(earlier place) diagonal {
 }
 
 // A seedIndex keeps the first place of a sample of the seeds; a seed may evict
-// another. The sample is chosen by hash, so a seed outside it needs no look-up
+// another. The sample is chosen by lot, so a seed outside it needs no look-up
 // either. It thins out as the index grows: a virus is indexed at every base, a
 // bacterium at one in 16, a mammal at one in 32.
 type seedIndex struct {
 	slots []place
 	shift uint   // a hash's slot is its top bits
 	room  int    // new seeds until the next doubling
-	skip  uint64 // a seed is in the sample if these bits of its hash are 0
+	skip  uint64 // a seed is in the sample if these bits of its lot are 0
 }
 
 const (
@@ -70,14 +80,14 @@ const (
 	// The sample is thinned from this many slots on.
 	denseSlots = 1 << 18
 	maxSlots   = 1 << 24
-	maxSkip    = 31
+	maxSkip    = 1<<lotBits - 1
 )
 
 func newSeedIndex() seedIndex {
 	return seedIndex{slots: make([]place, 1<<firstSlotBits), shift: 64 - firstSlotBits, room: 1 << firstSlotBits / 8}
 }
 
-func (x *seedIndex) samples(s seed) bool { return s.hash&x.skip == 0 }
+func (x *seedIndex) samples(text *strands, off int) bool { return text.lotAt(off)&x.skip == 0 }
 
 func (x *seedIndex) slot(p place) *place { return &x.slots[p>>(x.shift&63)] }
 

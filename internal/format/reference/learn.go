@@ -62,12 +62,11 @@ func (p *parser) study(t *Text, l *lesson) error {
 	at := 0
 	for i, r := range l.ranges {
 		for off := range int(r.Hi-r.Lo) - seedLen + 1 {
-			s := l.text.seedAt(at + off)
-			here := s.at(r.Lo + int64(off+seedLen/2))
+			middle := r.Lo + int64(off+seedLen/2)
 			if l.isBreak[i] {
-				p.breaks.add(here)
-			} else if p.seeds.samples(s) {
-				p.seeds.add(here)
+				p.breaks.add(l.text.seedAt(at + off).at(middle))
+			} else if p.seeds.samples(&l.text, at+off) {
+				p.seeds.add(l.text.seedAt(at + off).at(middle))
 			}
 		}
 		at += int(r.Hi-r.Lo) + 1

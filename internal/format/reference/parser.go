@@ -106,6 +106,7 @@ type parser struct {
 	trials   [64]trial                    // by a hash of the diagonal
 	near     [numRecent][nearLen + 8]byte // see readNear
 	snag     int                          // the symbol that last kept a candidate from reaching back
+	sample   [batchLen]place              // scratch for trySeeds
 	warmed   place                        // stored so that the loads that it sums are not compiled away
 }
 
@@ -247,17 +248,18 @@ func (p *parser) search() bool {
 // amongKin reports whether the last matches were as long as those between related genomes.
 func (p *parser) amongKin() bool { return p.meanLen >= minKinLen<<meanShift }
 
-// placeOf returns the place of s, which begins at off in the chunk.
-func (p *parser) placeOf(s seed, off int) place { return s.at(p.rope.len + int64(off+seedLen/2)) }
+// placeAt returns the place of the seed that begins at off in the chunk.
+func (p *parser) placeAt(off int) place {
+	return p.chunk.seedAt(off).at(p.rope.len + int64(off+seedLen/2))
+}
 
 // visit indexes the seed at off, if it is in the sample. It returns the diagonal
 // to the seed's first place, or run if there is none.
 func (p *parser) visit(off int) diagonal {
-	s := p.chunk.seedAt(off)
-	if !p.seeds.samples(s) {
+	if !p.seeds.samples(&p.chunk.strands, off) {
 		return run
 	}
-	return p.follow(p.placeOf(s, off))
+	return p.follow(p.placeAt(off))
 }
 
 func (p *parser) follow(here place) diagonal {
@@ -273,7 +275,7 @@ func (p *parser) tryRelatives() int {
 	if off < 0 || off+seedLen > len(p.chunk.straight) {
 		return 0
 	}
-	here := p.placeOf(p.chunk.seedAt(off), off)
+	here := p.placeAt(off)
 	var relatives [maxRelatives]diagonal
 	var sources [maxRelatives + numRecent]int64
 	found := 0
@@ -377,25 +379,24 @@ func (p *parser) tryRecent(off int) {
 
 // trySeeds indexes the seeds that begin from lo up to hi, until one gives a match.
 func (p *parser) trySeeds(lo, hi int) {
-	var sample [batchLen]place
+	var offs [batchLen]uint8
 	n := 0
 	for off := lo; off < hi; off++ {
-		s := p.chunk.seedAt(off)
-		sample[uint8(n)] = p.placeOf(s, off)
-		if p.seeds.samples(s) {
+		offs[uint8(n)] = uint8(off - lo)
+		if p.seeds.samples(&p.chunk.strands, off) {
 			n++
 		}
 	}
 	n = max(n, 1) // a short period may have no seed in the sample
 	// Their slots are drawn into the cache all at once.
-	for _, here := range sample[:n] {
-		p.warmed += *p.seeds.slot(here)
+	for i, off := range offs[:n] {
+		p.sample[i] = p.placeAt(lo + int(off))
+		p.warmed += *p.seeds.slot(p.sample[i])
 	}
-	for _, here := range sample[:n] {
+	for i, here := range p.sample[:n] {
 		if d := p.follow(here); d != run {
-			off := int(int64(here&MaxTextLen)-p.rope.len) - seedLen/2
-			p.tryRecent(off)
-			p.try(off, d)
+			p.tryRecent(lo + int(offs[i]))
+			p.try(lo+int(offs[i]), d)
 		}
 		if p.best.end > 0 {
 			return

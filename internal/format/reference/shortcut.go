@@ -13,8 +13,9 @@ const (
 	// three bytes a phrase. Fewer junctions are extracted in about the time that a
 	// process takes to start.
 	minShortcuts = 1 << 17
-	// Among phrases that are shorter than this on average, a search decodes the text anyway.
-	minShortcutLen = 128
+	// Nor does a chain get them unless its text is this many times its literals. Where it
+	// is not, few copies are of copies.
+	minShortcutRatio = 64
 	// maxDescent bounds the copies that are followed in search of a shortcut.
 	maxDescent = 256
 )

@@ -9,25 +9,30 @@ import (
 )
 
 // A Sketch tells what a reference is about: it has the hashes of one in so many of
-// the seeds in its pool, namely the smallest.
+// the seeds in its pool: the smallest among those of one lot in sketchLots.
 type Sketch struct {
 	rate   int64
 	hashes []uint64 // ascending
 }
 
+const sketchLots = 16
+
 // newSketch returns an empty sketch for a pool of n symbols. It will have about 32
 // hashes for a virus, 1,000 for a bacterium, and never many more than 4,096.
 func newSketch(n int64) Sketch {
 	wanted := min(max(n/4096, 32), 4096)
-	return Sketch{rate: max(n/wanted, 16)}
+	return Sketch{rate: max(n/wanted, sketchLots)}
 }
 
-func (s *Sketch) limit() uint64 { return math.MaxUint64 / uint64(s.rate) }
+func (s *Sketch) limit() uint64 { return math.MaxUint64 / uint64(s.rate) * sketchLots }
 
-// hashesUpTo returns the hashes of those seeds of text that are at most limit.
+// hashesUpTo returns the hashes of the sketched lots of text that are at most limit.
 func hashesUpTo(text []byte, limit uint64) (hashes []uint64) {
 	s := both(text, strands{})
 	for off := range len(text) - seedLen + 1 {
+		if s.lotAt(off)%sketchLots != 0 {
+			continue
+		}
 		if hash := s.seedAt(off).hash; hash <= limit {
 			hashes = append(hashes, hash)
 		}
@@ -58,7 +63,7 @@ func ReadSummary(file *container.Reader) (s Summary, err error) {
 		return s, err
 	}
 	return s, file.Parse(tagSketch, func(r *wire.Reader) {
-		s.sketch.rate = max(r.Int64(maxLiterals), 1)
+		s.sketch.rate = max(r.Int64(maxLiterals), sketchLots)
 		var last uint64
 		for r.Len() > 0 && r.Err() == nil {
 			last += r.Uint64()

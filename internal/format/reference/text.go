@@ -174,8 +174,8 @@ func (t *Text) ReadAt(dst []byte, off int64) (n int, err error) {
 
 // Expect unfolds the text, if that is faster than extracting so many symbols.
 func (t *Text) Expect(symbols int64) (rebuilt int64, err error) {
-	const symbolsPerPhrase = 512
-	if t.unfolded.Load() != nil || symbols < symbolsPerPhrase*t.Phrases() && symbols < t.Len()/2 {
+	// Otherwise extraction on all cores does as well, or else unfolds it before long.
+	if t.unfolded.Load() != nil || symbols < t.Len()/2 || t.Len() >= shortLeaf*t.Phrases() {
 		return 0, nil
 	}
 	if err := t.unfold(); err != nil {

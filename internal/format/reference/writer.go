@@ -89,7 +89,7 @@ func (w *Writer) Close(ctx context.Context, cores *par.Cores, file *container.Wr
 	if err != nil {
 		return Summary{}, err
 	}
-	shortcuts := w.AlwaysShortcuts || chain.Phrases() >= minShortcuts && chain.Len() >= minShortcutLen*chain.Phrases()
+	shortcuts := w.AlwaysShortcuts || chain.Phrases() >= minShortcuts && chain.Len() >= minShortcutRatio*h.Chain.Literals
 	if err := chain.describeJunctions(ctx, cores, &w.parser.rope, first, shortcuts); err != nil {
 		return Summary{}, err
 	}
