@@ -44,7 +44,13 @@ func (j *segmentScan) chooseRoute(view codec.View) (route, error) {
 		return j.routeLZW(blocks)
 	case !j.isAuto():
 		return r, fmt.Errorf("engine %s works on LZW, and this corpus is LZ77: pack it with --codec lzw, or use --engine auto", j.Engine)
-	case j.primaryLen(phrased) > phrased.Len()/2 && phrased.Len() < denseSymbols*phrased.Phrases():
+	}
+	if j.pieces() != nil {
+		if afterPieces, pays, err := j.afterPieces(view, r); pays || err != nil {
+			return afterPieces, err
+		}
+	}
+	if j.primaryLen(phrased) > phrased.Len()/2 && phrased.Len() < denseSymbols*phrased.Phrases() {
 		return j.decoding(view)
 	}
 	return r, nil

@@ -63,6 +63,7 @@ type alphabet struct {
 	filter    *lzwmatch.Filter
 	workers   sync.Pool // of *worker
 	isProtein bool
+	pieces    func() *compiled // see newPieceSearch
 
 	// What has been found in the texts that shards share.
 	derived par.Recent[codec.Text, *hitSet]
@@ -162,7 +163,9 @@ func (s *compiled) compile(protein bool) (*alphabet, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &alphabet{Matcher: m, reach: int64(m.Reach()), filter: s.newFilter(m), isProtein: protein}, nil
+	a := &alphabet{Matcher: m, reach: int64(m.Reach()), filter: s.newFilter(m), isProtein: protein}
+	a.pieces = sync.OnceValue(func() *compiled { return newPieceSearch(a) })
+	return a, nil
 }
 
 func (s *compiled) alphabetOf(protein bool) (*alphabet, error) {
