@@ -177,11 +177,11 @@ func TestRefusals(t *testing.T) {
 	}
 	for want, q := range map[string]query.Windows{
 		"s holds the events, but no timestamp that": {Events: a, Within: second},
-		`no timestamp like "%T"`:     {Events: a, Within: second, TimeFormat: "%T"},
-		"--by: error parsing":           {Events: a, By: "("},
-		"--by finds a value of":         {Events: a, By: ".*"},
-		"65 different events":           {Events: many},
-		"1025 events":                   {Events: slices.Repeat(a, MaxSteps+1)},
+		`no timestamp like "%T"`:                    {Events: a, Within: second, TimeFormat: "%T"},
+		"--by: error parsing":                       {Events: a, By: "("},
+		"--by finds a value of":                     {Events: a, By: ".*"},
+		"65 different events":                       {Events: many},
+		"1025 events":                               {Events: slices.Repeat(a, MaxSteps+1)},
 	} {
 		s := source{text: strings.Repeat("a", MaxKeyLen+1) + "\n"}
 		if _, err := s.answer(t, q); err == nil || !strings.Contains(err.Error(), want) {
