@@ -71,8 +71,8 @@ func answerJoined(t *testing.T, rng *rand.Rand, options query.Windows, texts []s
 		m := q.NewMerger(t.Context(), nil, env)
 		err = errors.Join(err, m.Begin(about))
 		lines, oldLines := slices.Collect(strings.Lines(text)), old-strings.Count(strings.Join(texts[:i], ""), "\n")
-		for lo, hi := 0, 0; lo < len(lines); lo = hi {
-			hi = min(lo+1+rng.IntN(8), len(lines))
+		for lo := 0; lo < len(lines); {
+			hi := min(lo+1+rng.IntN(8), len(lines))
 			if lo < oldLines {
 				hi = min(hi, oldLines)
 			}
@@ -81,6 +81,7 @@ func answerJoined(t *testing.T, rng *rand.Rand, options query.Windows, texts []s
 			err = errors.Join(err, q.Scan(t.Context(), env, seg, func(_ int, frame []byte) error {
 				return m.Frame(search.Frame{Data: frame, Old: lo < oldLines})
 			}))
+			lo = hi
 		}
 		err = errors.Join(err, m.End())
 		own, closing := m.Close()
