@@ -199,7 +199,11 @@ func TestEachFailedCallLeavesTheOldCorpusOrTheNew(t *testing.T) {
 
 func failEachCall(t *testing.T, corpus string, before, after []string, change func(dir string) error) {
 	s := site{T: t}
-	for _, mode := range []storetest.Mode{storetest.Once, storetest.Unheard, storetest.Crash} {
+	modes := []storetest.Mode{storetest.Crash, storetest.Once, storetest.Unheard}
+	if testing.Short() {
+		modes = modes[:1]
+	}
+	for _, mode := range modes {
 		for n, failed := 1, true; failed; n++ {
 			faulty := storetest.NewFaulty(t)
 			s.check(os.CopyFS(faulty.Local, os.DirFS(corpus)))
