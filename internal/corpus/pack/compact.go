@@ -22,7 +22,7 @@ type Move struct {
 
 // Compact plans the repacking of a corpus's shards that are at most half full,
 // hold replaced text, have another codec or size than o asks for, or keep their
-// sequences as format version 1 did.
+// sequences or their lines as format version 1 did.
 func Compact(ctx context.Context, env *Env, o Options) (*Plan, error) {
 	o.Append = true
 	p, m, err := newPlan(ctx, o)
