@@ -98,7 +98,7 @@ func (p *parse) tokensOf(l line) []token {
 
 // findNumbers parses the text, with its numbers as the tokens.
 func (e *encoder) findNumbers() {
-	e.parse.reset(len(e.text))
+	e.reset(len(e.text))
 	for start := 0; start < len(e.text); {
 		end := len(e.text)
 		if n := bytes.IndexByte(e.text[start:], '\n'); n >= 0 {

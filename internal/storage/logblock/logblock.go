@@ -153,7 +153,7 @@ func Split(block []byte) (head, body []byte, err error) {
 func Open(head []byte, body func(buf []byte) ([]byte, error)) (*Block, error) {
 	b := blocks.Get().(*Block)
 	b.fetchBody = body
-	b.decoder.reset()
+	b.reset()
 	b.position = unplanned
 	if err := b.readHead(head); err != nil {
 		b.Close()
