@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
+	"github.com/lzscan/lzscan/internal/base/mem"
 	"github.com/lzscan/lzscan/internal/storage/store"
 	"github.com/lzscan/lzscan/jobs"
 )
@@ -38,6 +39,7 @@ Exit status: 0 done, 3 an alert fired, 2 an error and no alert.`,
 	quiet := c.Flags().BoolP("quiet", "q", false, "print nothing but alerts, warnings and errors")
 	env := newEnv(c, screen)
 	c.RunE = func(c *cobra.Command, args []string) error {
+		mem.KeepWithinLimit()
 		job, err := jobs.Load(c.Context(), args[0])
 		if err != nil {
 			return err
