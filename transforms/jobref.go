@@ -15,7 +15,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lzscan/lzscan/internal/base/par"
 	"github.com/lzscan/lzscan/internal/storage/container"
 	"github.com/lzscan/lzscan/internal/storage/store"
 )
@@ -84,8 +83,6 @@ func (t jobRef) do(ctx context.Context, step func(context.Context) error) error 
 // A gate bounds the batches that a worker has in hand. A runner may give it many
 // more than it has threads, and each holds a shard in memory.
 type gate chan struct{}
-
-func newGate(cores *par.Cores) gate { return make(gate, cores.Threads()) }
 
 func (g gate) enter() { g <- struct{}{} }
 func (g gate) leave() { <-g }

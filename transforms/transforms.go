@@ -90,13 +90,3 @@ func (f *splitFn) ProcessElement(_ []byte, emit func(batch)) {
 		emit(batch{lo, min(lo+f.Size, f.Count)})
 	}
 }
-
-// split returns the batches of count items. The direct runner has one thread, so
-// it gets a single batch, which the DoFn spreads over the cores.
-func split(s beam.Scope, p Params, count, remoteSize int) beam.PCollection {
-	s = s.Scope("Split")
-	if p.Local != nil {
-		return beam.ParDo(s, &splitFn{Count: count, Size: max(count, 1)}, beam.Impulse(s))
-	}
-	return beam.Reshuffle(s, beam.ParDo(s, &splitFn{Count: count, Size: remoteSize}, beam.Impulse(s)))
-}
