@@ -29,10 +29,13 @@ func (t *Text) Copies(span secondary.Range, reach int64) iter.Seq[secondary.Copy
 		for i := first; t.phrases[i].start < span.Hi; i++ {
 			p := &t.phrases[i]
 			lo, end := p.copyOff(), t.phrases[i+1].start
+			// The text on both sides of a copy reaches into it, so a short one leaves nothing out.
+			worthSkipping := end-lo > 2*reach && p.diagonal != run
 			if p.before == overlap && reach <= ContextLen {
 				lo -= reach
+				worthSkipping = true
 			}
-			if end-lo > reach && p.diagonal != run && !yield(copyAlong(p.diagonal, lo, end)) {
+			if worthSkipping && !yield(copyAlong(p.diagonal, lo, end)) {
 				return
 			}
 		}

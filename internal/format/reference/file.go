@@ -152,7 +152,7 @@ func (l *loadingLink) read() (err error) {
 }
 
 // A pool with up to this many literals for each phrase is expanded when it is loaded.
-const literalsPerPhrase = 128
+const literalsPerPhrase = 64
 
 func (l *loadingLink) loadPool(block int) error {
 	if err := l.pool.Load(block); err != nil || l.plain == nil {
