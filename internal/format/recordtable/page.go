@@ -7,27 +7,25 @@
 package recordtable
 
 import (
-	"strings"
-
 	"github.com/lzscan/lzscan/internal/base/wire"
 	"github.com/lzscan/lzscan/internal/input/fastx"
 	"github.com/lzscan/lzscan/internal/storage/container"
 )
 
-// The sections of a record table. The last three have a block a page.
+// The sections of a record table. All but the first have a block a page.
 const (
 	TagPages   container.Tag = "RDIR"
 	TagLengths container.Tag = "RLEN"
-	TagNames   container.Tag = "RNAM"
+	TagNames   container.Tag = "RNM2"
 	TagLayout  container.Tag = "RLAY"
+	// TagOldNames takes the place of TagNames in format version 1.
+	TagOldNames container.Tag = "RNAM"
 )
 
 const (
 	// A page is closed once it has this many records, or bytes of names and layout.
 	pageRecords = 4096
 	pageBytes   = 1 << 20
-	// maxNameBytes bounds the names of a page, once they are expanded.
-	maxNameBytes = 256 << 20
 )
 
 // An Entry is a stretch of a source, and its place in a shard.
@@ -83,8 +81,7 @@ func Paginate(parts []Entry) (pages [][]Entry) {
 	return pages
 }
 
-// encodePage returns a page's three blocks, uncompressed. A name is coded as
-// what it shares with the one before, at the front and at the back, and the rest.
+// encodePage returns a page's three blocks, uncompressed.
 func encodePage(parts []Entry) (lengths, names, layout []byte) {
 	lengths = wire.AppendInt(nil, len(parts))
 	end, extent, previous := parts[0].TextOff, parts[0].Extent, ""
@@ -95,8 +92,7 @@ func encodePage(parts []Entry) (lengths, names, layout []byte) {
 		lengths = wire.AppendInt(lengths, len(p.Records))
 		for _, r := range p.Records {
 			lengths = wire.AppendInt(lengths, r.Len)
-			front, back := shared(previous, r.Name)
-			names = wire.AppendBytes(wire.AppendInt(wire.AppendInt(names, front), back), r.Name[front:len(r.Name)-back])
+			names = appendName(names, previous, r.Name)
 			previous = r.Name
 		}
 		layout = wire.AppendBytes(wire.AppendInt(layout, p.ContentLen), p.Layout)
@@ -104,17 +100,6 @@ func encodePage(parts []Entry) (lengths, names, layout []byte) {
 		extent = p.Extent
 	}
 	return lengths, names, layout
-}
-
-func shared(a, b string) (front, back int) {
-	n := min(len(a), len(b))
-	for front < n && a[front] == b[front] {
-		front++
-	}
-	for front+back < n && a[len(a)-1-back] == b[len(b)-1-back] {
-		back++
-	}
-	return front, back
 }
 
 func decodeLengths(r *wire.Reader, at pageInfo) []Entry {
@@ -137,25 +122,4 @@ func decodeLengths(r *wire.Reader, at pageInfo) []Entry {
 		r.Fail("records that do not fill their page")
 	}
 	return parts
-}
-
-func decodeNames(r *wire.Reader, parts []Entry) {
-	var all strings.Builder // one allocation serves many names
-	all.Grow(2 * r.Len())
-	previous := ""
-	for i := range parts {
-		for j := range parts[i].Records {
-			front, start := r.Int(len(previous)), all.Len()
-			back := r.Int(len(previous) - front)
-			all.WriteString(previous[:front])
-			all.Write(r.Bytes())
-			all.WriteString(previous[len(previous)-back:])
-			if all.Len() > maxNameBytes {
-				r.Fail("too many bytes of names")
-				return
-			}
-			previous = all.String()[start:]
-			parts[i].Records[j].Name = previous
-		}
-	}
 }

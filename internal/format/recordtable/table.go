@@ -96,7 +96,11 @@ func (t *Table) Page(i int) ([]Entry, error) {
 	var parts []Entry
 	err := t.file.ParseBlock(TagLengths, i, func(r *wire.Reader) { parts = decodeLengths(r, t.pages[i]) })
 	if err == nil {
-		err = t.file.ParseBlock(TagNames, i, func(r *wire.Reader) { decodeNames(r, parts) })
+		tag, counters := TagNames, counters
+		if t.file.Blocks(TagOldNames) > 0 {
+			tag, counters = TagOldNames, 0
+		}
+		err = t.file.ParseBlock(tag, i, func(r *wire.Reader) { decodeNames(r, parts, counters) })
 	}
 	if err != nil {
 		return nil, err

@@ -107,7 +107,8 @@ func (o *Opener) Open(ctx context.Context, listed shard.Shard) (*Shard, error) {
 }
 
 func (s *Shard) readHeader(listed shard.Shard) error {
-	known := []container.Tag{tagHeader, recordtable.TagPages, recordtable.TagLengths, recordtable.TagNames, recordtable.TagLayout}
+	known := []container.Tag{tagHeader, recordtable.TagPages, recordtable.TagLengths, recordtable.TagNames,
+		recordtable.TagOldNames, recordtable.TagLayout}
 	for _, f := range formats() {
 		known = append(known, f.sections...)
 	}

@@ -95,6 +95,8 @@ func (f *Finder) Walk(ctx context.Context, env *search.Env, seg *search.Segment,
 		return w.plain(seg.Plain, 0, emit)
 	case seg.Synopsis != nil:
 		return w.synopsis(emit)
+	case seg.Shard == nil || !seg.Shard.HasLines():
+		return w.decoded(emit)
 	}
 	return w.shard(ctx, emit)
 }

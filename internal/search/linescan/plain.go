@@ -5,7 +5,9 @@ import (
 	"iter"
 	"sort"
 
+	"github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/search"
+	"github.com/lzscan/lzscan/query"
 )
 
 var lineFeed = []byte{'\n'}
@@ -38,6 +40,28 @@ func (w *walk) plain(text []byte, off int64, emit search.Emit) error {
 		c.add(Passage{off: int64(lo), Len: hi - lo})
 		c.add(Passage{off: int64(hi), Len: end - hi, Cut: true})
 		if err := w.flush(c, emit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// decoded walks a text whose codec has no engine here.
+func (w *walk) decoded(emit search.Emit) error {
+	const step = 1 << 20
+	text, err := w.seg.Text()
+	if err != nil {
+		return err
+	}
+	w.env.Stats.Used(query.Decode, w.seg.Len)
+	w.env.Stats.Rebuilt.Add(w.seg.Len)
+	buffer := make([]byte, min(step, w.seg.Len))
+	for off := int64(0); off < w.seg.Len; off += step {
+		part := buffer[:min(step, w.seg.Len-off)]
+		if err := codec.ReadFull(text, part, off); err != nil {
+			return err
+		}
+		if err := w.plain(part, off, emit); err != nil {
 			return err
 		}
 	}
