@@ -151,7 +151,7 @@ func (w *referenceWriter) passOver(damage error) {
 }
 
 func (w *referenceWriter) addForebear(c forebear) {
-	c.parent = w.find(c.Reference.Parent)
+	c.parent = w.find(c.Parent)
 	w.forebears = append(w.forebears, c)
 }
 

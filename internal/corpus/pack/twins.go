@@ -105,7 +105,9 @@ func (s *survey) setAsideCopies(ctx context.Context) error {
 // origin to begin with all of a is that the log was rotated, and says the same again.
 func (s *survey) isCopy(ctx context.Context, a, origin *arrival) (bool, error) {
 	compressed := a.place.plain == origin.place.path
-	wasRotated := func(c claim) bool { return !c.longer && c.holder == nil && c.place.rotated() && s.namedAlike(a, c.candidate) }
+	wasRotated := func(c claim) bool {
+		return !c.longer && c.holder == nil && c.place.rotated() && s.namedAlike(a, c.candidate)
+	}
 	if a.seen.Compressed && !compressed && slices.ContainsFunc(a.claims, wasRotated) {
 		return false, nil // it is an earlier file of the log, whatever the live one says
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lzscan/lzscan/codecs/lzw"
 	"github.com/lzscan/lzscan/internal/base/par"
+	stored "github.com/lzscan/lzscan/internal/format/codec"
 	"github.com/lzscan/lzscan/internal/format/linepool"
 	"github.com/lzscan/lzscan/internal/format/shardfile"
 	"github.com/lzscan/lzscan/internal/search"
@@ -34,6 +35,7 @@ const (
 	asPlain codec = iota
 	asLZ77
 	asLZW
+	asOther // one that the text search has no engine for
 	codecs
 )
 
@@ -110,6 +112,8 @@ func (l layout) segment(t testing.TB, d *draft) *search.Segment {
 		r, err := container.Open("shard", bytes.NewReader(file.Bytes()), size)
 		check(t, err)
 		seg.Shard = &shardfile.Shard{Header: shardfile.Header{TextLen: seg.Len}, File: &container.File{Reader: r}}
+	case asOther:
+		seg.Stored = func() (stored.View, error) { return stored.View{Text: stored.Plain(d.text)}, nil }
 	default:
 		seg.Plain = d.text
 	}

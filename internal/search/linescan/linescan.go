@@ -96,7 +96,7 @@ func (f *Finder) Walk(ctx context.Context, env *search.Env, seg *search.Segment,
 	case seg.Synopsis != nil:
 		return w.synopsis(emit)
 	case seg.Shard == nil || !seg.Shard.HasLines():
-		return w.decoded(emit)
+		return w.anyCodec(emit)
 	}
 	return w.shard(ctx, emit)
 }

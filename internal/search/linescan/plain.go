@@ -46,8 +46,8 @@ func (w *walk) plain(text []byte, off int64, emit search.Emit) error {
 	return nil
 }
 
-// decoded walks a text whose codec has no engine here.
-func (w *walk) decoded(emit search.Emit) error {
+// anyCodec walks a text whose codec has no engine here.
+func (w *walk) anyCodec(emit search.Emit) error {
 	const step = 1 << 20
 	text, err := w.seg.Text()
 	if err != nil {
