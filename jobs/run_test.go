@@ -70,8 +70,7 @@ func TestARunScansOnlyWhatIsNew(t *testing.T) {
 	equal(t, "new rows after compact", read(t, s.run(1, 0).Folder, "probe.new.tsv"), header)
 
 	check(t, os.RemoveAll(corpus))
-	// Its one shard has the bytes of the compacted one.
-	equal(t, "new hits in a new corpus", s.run(0, 1, "probe").Queries[0].NewHits, 2)
+	equal(t, "new hits in a new corpus", s.run(1, 0, "probe").Queries[0].NewHits, 2)
 }
 
 func TestARotatedLogIsCountedOnce(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -181,7 +182,11 @@ func checkOneRow(t *testing.T, got outcome) {
 }
 
 func TestAClosedPipeStopsQuietly(t *testing.T) {
-	inFolder(t, "log", strings.Repeat(aLog, 200_000), "fasta", strings.Repeat(aGenome, 100_000))
+	var genomes strings.Builder
+	for i := range 100_000 {
+		fmt.Fprintf(&genomes, ">%d\nCCGATTACACC\n", i)
+	}
+	inFolder(t, "log", strings.Repeat(aLog, 200_000), "fasta", genomes.String())
 	lzscan(t, "", "pack", "log", "-o", "logs", "--shard-size", "1MiB").expect(t, 0, "")
 	lzscan(t, "", "pack", "fasta", "-o", "genomes").expect(t, 0, "")
 	temp := t.TempDir()

@@ -108,7 +108,7 @@ func agree(t *testing.T, seed uint64, lines, long, scale int) *search.Stats {
 
 func TestAnswersDoNotDependOnTheLayout(t *testing.T) {
 	var secondary, skipped int64
-	for seed := range uint64(1500) {
+	for seed := range uint64(2000) {
 		stats := agree(t, seed, 60, 0, 3)
 		secondary += stats.Secondary.Load()
 		if stats.Skipped.Load() {
