@@ -1,5 +1,5 @@
 // Package lzwgrid repeats the experiments of the two Navarro papers on LZW text
-// (see package lzwscan): exact search for 10 to 100 symbols, and search with 1
+// (see package lzwmatch): exact search for 10 to 100 symbols, and search with 1
 // to m/2 errors for 10 and 30, on English and on DNA, with every engine.
 //
 // A search runs in this process, on one thread, from the bytes of a .Z stream in

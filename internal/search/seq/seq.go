@@ -6,11 +6,11 @@
 // others, the primary ones, are searched for (Gagie, Gawrychowski and Puglisi,
 // "Approximate pattern matching in LZ77-compressed texts", 2015).
 //
-// An engine chooses a route through a segment (route.go). It gives some anchors to
-// the matcher, in batches (batch.go), and may derive the other hits from theirs
-// (derive.go). The hits travel in frames (scan.go, body.go, frame.go). The merger
+// An engine chooses a route through a segment (engines.go). It gives some anchors to
+// the matcher, in batches (match.go), and may derive the other hits from theirs
+// (derive.go). The hits travel in frames (scan.go, framer.go, frame.go). The merger
 // scans the seams between segments (merge.go, seam.go), and feeds a report (rows.go,
-// tally.go), whose rows are printed (print.go).
+// counts.go), whose rows are printed (print.go).
 package seq
 
 import (
