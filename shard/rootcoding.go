@@ -114,7 +114,7 @@ func (r *Root) decode(ctx context.Context, c *container.Reader, version store.Ve
 	r.version = version
 	r.Format = c.Format()
 	r.lastInputs = m.Inputs
-	r.Manifest.Inputs = nil
+	r.Inputs = nil
 	if c.Blocks(tagWriter) > 0 {
 		err := c.Parse(tagWriter, func(d *wire.Reader) {
 			r.Writer = d.Text()
