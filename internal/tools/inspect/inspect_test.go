@@ -53,22 +53,43 @@ func TestRatioClaimsOnlyAGain(t *testing.T) {
 	}
 }
 
+func verify(t *testing.T, root *shard.Root) (damage []inspect.Damage) {
+	t.Helper()
+	report := func(d inspect.Damage) error {
+		damage = append(damage, d)
+		return nil
+	}
+	check(t, inspect.Verify(t.Context(), par.New(2), root, report, func(_, _ int64) {}))
+	return damage
+}
+
+func TestVerifyReportsAReferenceOnceWithTheSourcesOfAllItsShards(t *testing.T) {
+	genome := ">x\n" + strings.Repeat("ACGTTGCATG", 20) + "\n"
+	dir := packtest.Corpus(t, pack.Options{ShardSize: 256}, "a.fa", genome, "b.fa", genome+">y\nAC\n")
+	root := open(t, dir)
+	if len(root.Shards) < 2 || len(root.References) != 1 {
+		t.Fatalf("got %d shards and %d references", len(root.Shards), len(root.References))
+	}
+	name := root.References[0].Name
+	check(t, os.Truncate(filepath.Join(dir, name), 40))
+	damage := verify(t, root)
+	if len(damage) != 1 || !slices.Equal(damage[0].Lost, []string{"a.fa", "b.fa"}) {
+		t.Fatalf("got %+v", damage)
+	}
+	if !strings.Contains(damage[0].Err.Error(), filepath.Base(name)) {
+		t.Errorf("the error names no file: %v", damage[0].Err)
+	}
+}
+
 func TestVerifyNamesTheSourcesThatAreLost(t *testing.T) {
 	dir := packtest.Corpus(t, pack.Options{ShardSize: 256}, "a.log", strings.Repeat("first\n", 100), "b.log", strings.Repeat("second\n", 100))
 	root := open(t, dir)
-	verify := func() (damage []inspect.Damage) {
-		check(t, inspect.Verify(t.Context(), par.New(2), root, func(d inspect.Damage) error {
-			damage = append(damage, d)
-			return nil
-		}, func(_, _ int64) {}))
-		return damage
-	}
-	if damage := verify(); damage != nil {
+	if damage := verify(t, root); damage != nil {
 		t.Fatalf("a sound corpus has %v", damage)
 	}
 	last := root.Shards[len(root.Shards)-1].Name
 	check(t, os.Truncate(filepath.Join(dir, last), 40))
-	damage := verify()
+	damage := verify(t, root)
 	if len(damage) != 1 || !errors.Is(damage[0].Err, shard.ErrCorrupt) || !slices.Equal(damage[0].Lost, []string{"b.log"}) {
 		t.Fatalf("got %+v", damage)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/lzscan/lzscan/internal/base/par"
@@ -31,11 +32,16 @@ func Verify(ctx context.Context, cores *par.Cores, root *shard.Root, report func
 		return err
 	}
 	others := slices.Concat(root.PageFiles(), root.Indexes)
-	for _, r := range root.References {
-		others = append(others, r.File)
+	v := &verifier{
+		root:       root,
+		opener:     shardfile.NewOpener(cores, root.Dir, root.References),
+		cores:      cores,
+		report:     report,
+		progress:   progress,
+		total:      int64(len(root.Shards) + len(root.References) + len(others)),
+		shards:     make([]shardCheck, len(root.Shards)),
+		references: map[string]*Damage{},
 	}
-	v := &verifier{root: root, cores: cores, report: report, progress: progress, total: int64(len(root.Shards) + len(others)),
-		shards: make([]shardCheck, len(root.Shards)), opener: shardfile.NewOpener(cores, root.Dir, root.References)}
 	for _, page := range root.Pages {
 		for _, i := range page.Shards() {
 			v.shards[i].pagesLeft++
@@ -56,6 +62,9 @@ func Verify(ctx context.Context, cores *par.Cores, root *shard.Root, report func
 	if err != nil {
 		return err
 	}
+	if err := v.checkReferences(ctx); err != nil {
+		return err
+	}
 	for page := range root.Pages {
 		sources, err := root.Sources(ctx, page)
 		if err != nil && sound { // or else it has been reported, and the shards can still be checked
@@ -64,6 +73,9 @@ func Verify(ctx context.Context, cores *par.Cores, root *shard.Root, report func
 		if err := v.checkPage(ctx, root.Pages[page].Shards(), sources); err != nil {
 			return err
 		}
+	}
+	if err := v.reportReferences(); err != nil {
+		return err
 	}
 	if !sound {
 		return nil
@@ -80,18 +92,62 @@ type verifier struct {
 	done     int64 // files
 	total    int64
 	shards   []shardCheck
+	// references has the damaged ones, by name. They are reported last, once the
+	// shards have told which sources are lost with them.
+	references map[string]*Damage
 }
 
 // A shardCheck is how far a shard has been checked. It may serve several pages.
 type shardCheck struct {
 	pagesLeft int
 	damage    *Damage // nil until its bytes are checked, and again once it is finished
+	cause     *Damage // of a reference that the shard needs, if its own bytes are sound
 }
 
 // A sourceExtent is an extent, with the name of its source.
 type sourceExtent struct {
 	shard.Extent
 	source string
+}
+
+// checkReferences checks the bytes of each reference, and keeps the damage for later.
+func (v *verifier) checkReferences(ctx context.Context) error {
+	references := v.root.References
+	faults := make([]error, len(references))
+	err := par.Each(ctx, v.cores, len(references), func(i int) error {
+		faults[i] = verifyFile(ctx, v.root.Dir, references[i].File)
+		return context.Cause(ctx)
+	})
+	if err != nil {
+		return err
+	}
+	for i, fault := range faults {
+		if fault != nil {
+			v.references[references[i].Name] = &Damage{Err: fault}
+		} else if err := v.finish(Damage{}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (v *verifier) reportReferences() error {
+	for _, name := range slices.Sorted(maps.Keys(v.references)) {
+		if err := v.finish(*v.references[name]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// damagedReference returns the damage of the first reference that a shard needs and cannot have, or nil.
+func (v *verifier) damagedReference(listed shard.Shard) *Damage {
+	for _, r := range v.opener.Chain(listed.Reference) {
+		if d := v.references[r.Name]; d != nil {
+			return d
+		}
+	}
+	return nil
 }
 
 // checkPage restores the sources of a page, which lie in these shards.
@@ -106,6 +162,9 @@ func (v *verifier) checkPage(ctx context.Context, shards []int, sources []shard.
 		check, listed := &v.shards[shards[i]], v.root.Shards[shards[i]]
 		if check.damage == nil {
 			check.damage = &Damage{Err: verifyFile(ctx, v.root.Dir, listed.File)}
+			if check.damage.Err == nil {
+				check.cause = v.damagedReference(listed)
+			}
 		}
 		v.restore(ctx, listed, byShard[shards[i]], check.damage)
 		return check, context.Cause(ctx)
@@ -116,6 +175,11 @@ func (v *verifier) checkPage(ctx context.Context, shards []int, sources []shard.
 		}
 		d := *check.damage
 		check.damage = nil
+		if check.cause != nil {
+			check.cause.Lost = append(check.cause.Lost, d.Lost...)
+			check.cause.Touched = append(check.cause.Touched, d.Touched...)
+			return v.finish(Damage{})
+		}
 		return v.finish(d)
 	})
 }
