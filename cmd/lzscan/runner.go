@@ -65,7 +65,7 @@ func newRunnersHelp() *cobra.Command {
 	return &cobra.Command{
 		Use:   "runners",
 		Short: "Where jobs run: here, on a Beam job server, or on Dataflow",
-		Long: `pack, compact, search, windows and run give the same answer on every runner.
+		Long: `pack, compact, search, assay, windows and run give the same answer on every runner.
 
   --runner direct     in this process, on all cores (the default)
   --runner portable   on the Beam job server at --endpoint HOST:PORT

@@ -37,7 +37,7 @@ type Pattern struct {
 	backward []uint64 // the same for the reversed pattern
 }
 
-// Compile prepares a pattern that holds no '\n'. The caller checks that k is below Len.
+// Compile prepares a pattern that holds no '\n'. The caller checks that k is at least 1, and below Len.
 func Compile(pattern string, k int, hamming, fold bool) *Pattern {
 	p := &Pattern{k: k, fold: fold, hamming: hamming, chars: make([]rune, 0, len(pattern))}
 	for rest := []byte(pattern); len(rest) > 0; {
