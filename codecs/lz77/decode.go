@@ -94,8 +94,8 @@ func (d decoder) decode(nodes []node, first int, from mark) (mark, error) {
 		if bitOff>>3+phraseBytes > len(d.data) { // go on in a padded copy of the tail
 			done := bitOff &^ 7
 			d.data = append(make([]byte, 0, 2*phraseBytes+1), d.data[done/8:]...)[:2*phraseBytes+1]
-			bitOff = bitOff - done
-			bitEnd = bitEnd - done
+			bitOff -= done
+			bitEnd -= done
 		}
 		head, n := d.codes[fieldHead].Decode(bitcode.Peek(d.data, bitOff))
 		bitOff += n

@@ -133,8 +133,8 @@ func (t *Text) extract(dst []byte, off int64) error {
 					break
 				}
 				at = copyOff
-				dstOff = dstOff + int(take)
-				n = n - take
+				dstOff += int(take)
+				n -= take
 				if copyOff == next.textOff {
 					continue
 				}

@@ -94,7 +94,7 @@ func (x *seedIndex) sample(text []byte) *batch {
 func (x *seedIndex) grow() {
 	old := x.slots
 	x.slots = mem.Slice[uint64](2 * len(old))
-	x.shift = x.shift - 1
+	x.shift--
 	x.room = len(old) / 2
 	x.skip = (x.skip<<1 | 1) & maxSkip
 	for _, entry := range old {

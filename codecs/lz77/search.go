@@ -209,7 +209,7 @@ func (p *parser) try(off, distance int) {
 	least := p.minResume
 	if distance > 1 && p.recent.find(int64(distance)) == numRecent {
 		least = p.minCopy
-		c.score = c.score + farScore
+		c.score += farScore
 	}
 	// Of two equals, the older source is fewer steps from the pool.
 	if b := &p.best; end-c.start >= least && (b.end == 0 || c.score > b.score || c.score == b.score && distance > b.distance) {
@@ -235,7 +235,7 @@ func (p *parser) swallow(c *candidate) {
 			return
 		}
 		c.start = start
-		c.keep = c.keep - 1
+		c.keep--
 		if c.keep == 0 {
 			p.extendBack(c, 0)
 		} else if !p.extendBack(c, int(p.copies[c.keep-1].end)) {

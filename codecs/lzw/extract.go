@@ -80,7 +80,7 @@ func (e *Epoch) read(p []byte, off int64) {
 		if head := s.dict[literals : len(s.dict)-copyBytes]; off < int64(len(head)) {
 			n := copy(p, head[off:])
 			p = p[n:]
-			off = off + int64(n)
+			off += int64(n)
 		}
 	}
 	if len(p) == 0 {

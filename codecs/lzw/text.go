@@ -99,7 +99,7 @@ func (e *Epoch) locate(off int64) (block int, start int64) {
 		if end > off {
 			return block, start
 		}
-		block = block + 1
+		block++
 		start = end
 	}
 }

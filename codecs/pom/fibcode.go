@@ -41,7 +41,7 @@ func fibEncode(n int) bitcode.Codeword {
 		code <<= 1
 		if n >= count {
 			code = code | 1
-			n = n - count
+			n -= count
 		}
 	}
 	return bitcode.Codeword{Bits: code, Len: uint8(fibHeadLen + tailLen)}

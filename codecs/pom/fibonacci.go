@@ -179,7 +179,7 @@ func (c *fibCoder) decode(p *page, yield func([]byte) bool) error {
 				return errBadEntry
 			}
 			word = append(word, symbol)
-			off = off + int(code.Len)
+			off += int(code.Len)
 		}
 		if !yield(word) {
 			break

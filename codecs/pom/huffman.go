@@ -113,7 +113,7 @@ func (c *huffmanCoder) encode(dst []byte, word string) (coded []byte, length, lo
 		if held := length%32 + int(code.Len); held >= 32 {
 			dst = binary.BigEndian.AppendUint32(dst, uint32(pending>>(held-32)))
 		}
-		length = length + int(code.Len)
+		length += int(code.Len)
 		longest = max(longest, int(code.Len))
 	}
 	dst = binary.BigEndian.AppendUint64(dst, pending<<(64-length%32))
@@ -184,8 +184,8 @@ func (c *huffmanCoder) floor(p *page, word string) (int, bool, error) {
 				}
 				break
 			}
-			off = off + int(want.Len)
-			matched = matched + int(want.Len)
+			off += int(want.Len)
+			matched += int(want.Len)
 		}
 		if word == "" {
 			return i + 1, true, nil

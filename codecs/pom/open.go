@@ -117,7 +117,7 @@ func (d *Dict) parseIndex(index []byte) (end int64, err error) {
 		ok := off+4 <= len(index)
 		if ok {
 			p.checksum = binary.LittleEndian.Uint32(index[off:])
-			off = off + 4
+			off += 4
 		}
 		field := func(limit uint64) int32 {
 			n, size := binary.Uvarint(index[off:])
@@ -134,13 +134,13 @@ func (d *Dict) parseIndex(index []byte) (end int64, err error) {
 			return 0, fmt.Errorf("page %d has a malformed entry", len(d.pages))
 		}
 		p.key = keys[off : off+keyLen]
-		off = off + keyLen
+		off += keyLen
 		if n := len(d.pages); n == 0 && p.key != "" || n > 0 && p.key <= d.pages[n-1].key {
 			return 0, fmt.Errorf("page %d is out of order", n)
 		}
 		d.pages = append(d.pages, p)
-		d.words = d.words + int64(p.words)
-		end = end + int64(p.size)
+		d.words += int64(p.words)
+		end += int64(p.size)
 	}
 	return end, nil
 }

@@ -33,8 +33,8 @@ func isTar(start []byte) bool {
 		if i >= from && i < to {
 			c = ' '
 		}
-		unsigned = unsigned + int64(c)
-		signed = signed + int64(int8(c))
+		unsigned += int64(c)
+		signed += int64(int8(c))
 	}
 	return want == unsigned || want == signed
 }
@@ -261,8 +261,8 @@ func (c *blockCache) ReadAt(p []byte, off int64) (n int, err error) {
 			}
 		}
 		got := copy(p[n:], c.block[off-c.blockOff:])
-		n = n + got
-		off = off + int64(got)
+		n += got
+		off += int64(got)
 	}
 	return n, nil
 }

@@ -106,7 +106,7 @@ func (r *bgzipRun) start() {
 		}
 		*r.unended = n > 0
 		b.packed = append(b.packed, block...)
-		contentLen = contentLen + n
+		contentLen += n
 		_, _ = r.in.Discard(len(block)) // it is buffered
 	}
 	if len(b.packed) > 0 {

@@ -142,8 +142,8 @@ func (t toUTF16) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err err
 		case r != utf8.RuneError || size > 1:
 		case len(in) >= 2 && in[0] == oddMark:
 			out[0] = in[1]
-			nDst = nDst + 1
-			nSrc = nSrc + 2
+			nDst++
+			nSrc += 2
 			continue
 		case len(in) >= 3 && in[0] == 0xed && in[1]&0xe0 == 0xa0 && in[2]&0xc0 == 0x80:
 			r = 0xd000 | rune(in[1]&0x3f)<<6 | rune(in[2]&0x3f)
@@ -160,8 +160,8 @@ func (t toUTF16) Transform(dst, src []byte, atEOF bool) (nDst, nSrc int, err err
 			nDst += 2
 		}
 		putUnit(dst[nDst:], r, t.encoding)
-		nDst = nDst + 2
-		nSrc = nSrc + size
+		nDst += 2
+		nSrc += size
 	}
 	return nDst, nSrc, nil
 }

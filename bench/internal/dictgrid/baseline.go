@@ -102,7 +102,7 @@ func (b *baseline) rank(word string) (int64, error) {
 			for end := min(j+bitcode.PeekBits/bitcode.MaxLen, len(suffix)); j < end; j++ {
 				suffix[j], n = b.symbols.Decode(peeked)
 				peeked = peeked << (n & 63)
-				off = off + n
+				off += n
 			}
 		}
 		if copied < matched {

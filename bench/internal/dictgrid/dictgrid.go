@@ -63,14 +63,14 @@ func Run(ctx context.Context, c Config) error {
 				return fmt.Errorf("%s, pages of %d bytes: %w", path, pageSize, err)
 			}
 			row := fmt.Sprintf("| %s | %d kB |", filepath.Base(path), pageSize>>10)
-			sizes = sizes + row
-			times = times + row
+			sizes += row
+			times += row
 			for i, m := range methods {
 				sizes += fmt.Sprintf(" %d (%.1f%%) |", m.size/pages, 100*float64(m.size)/float64(listSize))
 				times += fmt.Sprintf(" %.2f |", medians[i].Seconds()*1e6)
 			}
-			sizes = sizes + "\n"
-			times = times + "\n"
+			sizes += "\n"
+			times += "\n"
 		}
 	}
 	_, err := io.WriteString(c.Out, sizes+"\n"+times)

@@ -34,7 +34,7 @@ func sharesOf(part *fastx.Part, before int64) func(yield func(share) bool) {
 			s.before = before
 		}
 		for ; s.index < len(part.Records) && yield(s); s.index++ {
-			s.off = s.off + s.len()
+			s.off += s.len()
 			s.before = 0
 		}
 	}
@@ -109,7 +109,7 @@ func (p *Printer) writeWrapped(residues []byte) (err error) {
 		n := min(wrap-p.column, len(residues))
 		_, err = p.out.Write(residues[:n])
 		residues = residues[n:]
-		p.column = p.column + n
+		p.column += n
 	}
 	return err
 }

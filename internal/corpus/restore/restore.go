@@ -130,7 +130,7 @@ func (e *ExtentReader) parts() func() (recordtable.Entry, bool, error) {
 			}
 			left = r.page
 			r.pageIndex = page
-			page = page + 1
+			page++
 		}
 	}
 }
@@ -236,8 +236,8 @@ func (r *Reader) WriteText(w io.Writer, m *shard.Manifest, s *shard.Source, off,
 			if _, err := w.Write(step); err != nil {
 				return err
 			}
-			off = off + int64(len(step))
-			n = n - int64(len(step))
+			off += int64(len(step))
+			n -= int64(len(step))
 		}
 		off -= listed.TextLen
 		if n == 0 {

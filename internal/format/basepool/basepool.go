@@ -241,8 +241,8 @@ func (p *Pool) ReadAt(dst []byte, off int64) (n int, err error) {
 		}
 		take := int(min(int64(min(len(dst)-n, BlockLen-into)), p.size-off))
 		b.read(dst[n:n+take], into)
-		n = n + take
-		off = off + int64(take)
+		n += take
+		off += int64(take)
 	}
 	return n, nil
 }

@@ -131,7 +131,7 @@ func readPieces(r *wire.Reader, blocks []Block) []Phrase {
 			blockOff += p.Len
 			blockLine += p.Lines
 			if blockOff == blocks[block].Len {
-				block = block + 1
+				block++
 				blockOff = 0
 				blockLine = 0
 			}

@@ -104,7 +104,7 @@ func (p *parser) lineEnd(off, limit int) int {
 
 func (p *parser) closeBlock() {
 	if p.blockLen > 0 {
-		p.block = p.block + 1
+		p.block++
 		p.blockLen = 0
 	}
 }
@@ -127,7 +127,7 @@ func (p *parser) addLiterals(end int, partial bool) {
 	p.literals = append(p.literals, len(p.phrases))
 	p.phrases = append(p.phrases, phrase)
 	p.done = end
-	p.blockLen = p.blockLen + phrase.Len
+	p.blockLen += phrase.Len
 }
 
 // addLine adds the one line that ends at end, in parts if no block can hold it.

@@ -168,7 +168,7 @@ func (r *runWriter) add(name []byte, pages []uint64) error {
 			key = name[:shared+1]
 		}
 		r.keys = append(r.keys, string(key))
-		r.keyBytes = r.keyBytes + len(key)
+		r.keyBytes += len(key)
 		r.pages = append(r.pages[:0], pages...)
 		var previous uint64
 		for i, page := range pages {
@@ -278,7 +278,7 @@ func placesOf(lists *wire.Reader, run int64, shards []shardPages) ([]Place, erro
 	var places []Place
 	for page, more := int64(0), true; more; {
 		step := lists.Size()
-		page = page + step>>1
+		page += step >> 1
 		more = step&1 != 0
 		if page >= total || step < 2 && len(places) > 0 {
 			lists.Fail("a page that is repeated or in no shard")

@@ -160,8 +160,8 @@ var Stop = errors.New("stop") //nolint:staticcheck // a signal, like fs.SkipAll
 // may come in several. If want is not nil, Each may leave out a stretch for which
 // it returns false.
 func (v View) Each(lo, hi int64, want func(lo, hi int64) bool, visit func(Fragment) error) error {
-	lo = lo + v.base
-	hi = hi + v.base
+	lo += v.base
+	hi += v.base
 	err := v.visit(v.parts, lo, hi, visit)
 	if v.table != nil {
 		pages := v.table.pages

@@ -120,7 +120,7 @@ func (s *set) insert(i int, slot uint64, word []byte) {
 	}
 	old := s.slots
 	s.slots = make([]uint64, 2*len(old))
-	s.shift = s.shift - 1
+	s.shift--
 	for _, slot := range old {
 		if slot != 0 {
 			i := s.home(slot)

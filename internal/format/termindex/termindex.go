@@ -111,8 +111,8 @@ func (r *blockReader) ReadAt(dst []byte, off int64) (n int, err error) {
 			return n, io.EOF
 		}
 		got := copy(dst[n:], r.block[off%blockLen:])
-		n = n + got
-		off = off + int64(got)
+		n += got
+		off += int64(got)
 	}
 	return n, nil
 }

@@ -147,7 +147,7 @@ func (r *switchReader) apply(b []byte, textOff int, change func([]byte)) bool {
 		}
 		r.gaps = rest
 		r.from = r.to + off
-		r.to = r.to + off + on
+		r.to += off + on
 	}
 }
 
@@ -333,8 +333,8 @@ func (j *joiner) writeLines(b []byte, s step, textOff int) {
 			j.err = j.restore(j.out[at:], textOff)
 		}
 		b = b[n:]
-		textOff = textOff + n
-		column = column + n
+		textOff += n
+		column += n
 		if column == width || len(b) == 0 {
 			j.out = append(j.out, sep...)
 			column = 0

@@ -188,9 +188,9 @@ func (t *tally) addLine(line []byte) {
 		t.noise += size
 		return
 	}
-	t.letters = t.letters + l.letters
-	t.gaps = t.gaps + l.gaps
-	t.lower = t.lower + l.lower
+	t.letters += l.letters
+	t.gaps += l.gaps
+	t.lower += l.lower
 	if nucleic || l.isOneCase() {
 		t.longest = max(t.longest, l.letters)
 	}

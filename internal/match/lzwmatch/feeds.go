@@ -147,8 +147,8 @@ func (f *LineFeeds) rank(off int64) int64 {
 		if at+size>>16 > off {
 			break
 		}
-		at = at + size>>16
-		feeds = feeds + size&0xffff
+		at += size >> 16
+		feeds += size & 0xffff
 	}
 	f.block = block
 	f.off = at
@@ -172,9 +172,9 @@ func (f *LineFeeds) after(n int64) (off int64, ok bool) {
 	for _, code := range f.epoch.Blocks()[f.block:] {
 		size := int64(f.sizes[code])
 		if f.feeds+size&0xffff < n {
-			f.block = f.block + 1
-			f.off = f.off + size>>16
-			f.feeds = f.feeds + size&0xffff
+			f.block++
+			f.off += size >> 16
+			f.feeds += size & 0xffff
 			continue
 		}
 		for table.Last(code) != '\n' || f.feeds+int64(f.sizes[code]&0xffff) > n {

@@ -36,7 +36,7 @@ func (m *Matcher) cut(buf []piece, p *probe, count int) []piece {
 		}
 		buf = append(buf, piece{lo, hi})
 		lo = hi
-		weight = weight - taken
+		weight -= taken
 	}
 	return append(buf, piece{lo, n})
 }

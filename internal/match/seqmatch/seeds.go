@@ -239,6 +239,6 @@ func (x *seedIndex) squeeze(dst, text []byte, at int) {
 		}
 		x.level.Squeeze(dst, source)
 		dst = dst[len(source)/4:]
-		at = at + len(source)
+		at += len(source)
 	}
 }

@@ -170,7 +170,7 @@ func (x *Copies) upTo(end int64) (t tally, hops int64) {
 		}
 		if over := end - l.jump; over <= l.distance {
 			t = t.plus(l.gain)
-			end = end - l.distance
+			end -= l.distance
 		} else { // the copy overlaps its source
 			periods := (over + l.distance - 1) / l.distance
 			t = t.plus(l.gain.times(periods))

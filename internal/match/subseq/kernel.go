@@ -97,7 +97,7 @@ func positionsGeneric(dst []int32, set []uint64, offset int32) {
 			out[7], w = lowest(w, offset)
 		}
 		n = end
-		offset = offset + 64
+		offset += 64
 	}
 }
 

@@ -81,7 +81,7 @@ func (s *Stretch) OpenCounts() Counts { return s.p.counts(&s.tail) }
 func (s *Stretch) EndRecord() {
 	if s.ends == 0 {
 		s.head.set(&s.tail)
-		s.size = s.size + 1
+		s.size++
 		s.ends = 1
 	} else {
 		s.size -= s.tail.size

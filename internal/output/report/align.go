@@ -37,9 +37,9 @@ func align(pattern, text string, distance int, hamming, protein bool) []Mark {
 	}
 	slide := func(r *reach) *reach {
 		for r.i < len(pattern) && r.j < len(text) && seqmatch.Fits(pattern[r.i], text[r.j], protein) {
-			r.i = r.i + 1
-			r.j = r.j + 1
-			r.matched = r.matched + 1
+			r.i++
+			r.j++
+			r.matched++
 		}
 		return r
 	}

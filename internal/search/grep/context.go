@@ -22,8 +22,8 @@ func (f *framer) settle(toEdge bool) error {
 		if err != nil {
 			return err
 		}
-		s.lo = s.lo + size
-		want = want - n
+		s.lo += size
+		want -= n
 		if s.lo == s.hi {
 			idle = idle[1:]
 		}
@@ -36,7 +36,7 @@ func (f *framer) settle(toEdge bool) error {
 			return err
 		}
 		fromOff = idle[from].hi - size
-		want = want - n
+		want -= n
 	}
 	for i, s := range idle {
 		split := s.hi
@@ -109,7 +109,7 @@ type backlog struct {
 // push adds s, and forgets what lies more than keep lines back.
 func (b *backlog) push(s stretch, keep int64) {
 	b.stretches = append(b.stretches, s)
-	b.lines = b.lines + s.lines
+	b.lines += s.lines
 	for len(b.stretches) > 0 && b.lines-b.stretches[0].lines >= keep {
 		b.stretches[0].joined.Close()
 		b.lines -= b.stretches[0].lines

@@ -191,7 +191,7 @@ func (m *merger) add(s stretch, selected bool) error {
 			return err
 		}
 		n := min(s.lines, m.limit-m.count)
-		m.count = m.count + n
+		m.count += n
 		m.owed = m.after
 		if err := m.print(&s, n, true); err != nil {
 			return err
@@ -243,8 +243,8 @@ func (m *merger) print(s *stretch, n int64, selected bool) error {
 		err = m.lineOut.lines(&m.inHand, n, selected)
 		*s = m.inHand
 	}
-	s.number = s.number + n
-	s.lines = s.lines - n
+	s.number += n
+	s.lines -= n
 	return err
 }
 

@@ -185,7 +185,7 @@ func (p *printer) lines(s *stretch, n int64, selected bool) error {
 		default:
 			p.note.take(p.output, p.scanner, line)
 		}
-		p.number = p.number + 1
+		p.number++
 		p.off = s.off
 		s.off += int64(len(line)) + 1
 		s.text = rest

@@ -85,7 +85,7 @@ func (r *Reader) growTail(n int64) error {
 		return err
 	}
 	r.tail = append(tail, r.tail...)
-	r.tailOff = r.tailOff - more
+	r.tailOff -= more
 	return nil
 }
 

@@ -29,7 +29,7 @@ func expandGeneric(dst, squeezed []byte, off int) {
 			advance = rest // the last step overlaps this one
 		}
 		dst = dst[advance:]
-		off = off + advance
+		off += advance
 	}
 	for i := range dst {
 		dst[i] = bases[squeezed[(off+i)>>2]>>((off+i)&3*2)&3]

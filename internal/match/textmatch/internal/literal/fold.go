@@ -16,8 +16,8 @@ func foldedEnd(text []byte, i int, want []byte) int {
 			if chars.Lower(b) != want[j] {
 				return -1
 			}
-			i = i + 1
-			j = j + 1
+			i++
+			j++
 			continue
 		}
 		c, size := chars.First(text[i:])
@@ -25,8 +25,8 @@ func foldedEnd(text []byte, i int, want []byte) int {
 		if c != w && chars.Fold(c) != w {
 			return -1
 		}
-		i = i + size
-		j = j + wantSize
+		i += size
+		j += wantSize
 	}
 	return i
 }
@@ -41,8 +41,8 @@ func foldedStart(text []byte, i int, want []byte) int {
 			if chars.Lower(b) != want[j-1] {
 				return -1
 			}
-			i = i - 1
-			j = j - 1
+			i--
+			j--
 			continue
 		}
 		c, size := chars.Last(text[:i])
@@ -50,8 +50,8 @@ func foldedStart(text []byte, i int, want []byte) int {
 		if c != w && chars.Fold(c) != w {
 			return -1
 		}
-		i = i - size
-		j = j - wantSize
+		i -= size
+		j -= wantSize
 	}
 	return i
 }
@@ -148,11 +148,11 @@ func fewSpellings(literal []byte) (best []byte) {
 	for start, end, spellings := 0, 0, 1; end < len(literal); {
 		n, size := cases(literal[end:])
 		spellings = spellings * n
-		end = end + size
+		end += size
 		for spellings > maxSpellings {
 			n, size = cases(literal[start:])
 			spellings = spellings / n
-			start = start + size
+			start += size
 		}
 		if end-start > len(best) {
 			best = literal[start:end]

@@ -180,7 +180,7 @@ func (d *dfa) countTogether(lanes *[4]lane) (n int) {
 			}
 			column, size := d.alphabet.at(l.text, l.at)
 			l.s = d.next(l.s, column)
-			l.at = l.at + size
+			l.at += size
 			if column == endColumn && l.s == d.row(countedRow) {
 				n++
 			}

@@ -52,7 +52,7 @@ func (n *Need) Cover() (literals []string, rate float64) {
 		l, r := p.Cover()
 		if !n.all {
 			literals = append(literals, l...)
-			rate = rate + r
+			rate += r
 		} else if r < rate {
 			literals = l
 			rate = r
