@@ -105,7 +105,9 @@ func (b *bench) recipe(ctx context.Context, name string) func(path string) error
 		source := strings.TrimSuffix(name, "Z") + "txt"
 		return derived(source, func(path string) command { return command("compress -c " + source + " >" + path) })
 	case "literals.txt":
-		return from(logs, indicators)
+		return from(logs, literals)
+	case "indicators.txt":
+		return func(path string) error { return create(path, indicators) }
 	case "logs":
 		return func(path string) error {
 			files, err := filepath.Glob(logs)
@@ -210,9 +212,24 @@ func simulate(w io.Writer, ancestor []byte, genomes, edits int) error {
 	return nil
 }
 
-// indicators writes 10,000 literals as a threat list has them: addresses, hashes and
+// indicators writes 100,000 of five sorts that the logs lack, and one address that they have.
+func indicators(w io.Writer) error {
+	r := rand.New(rand.NewPCG(3, 3))
+	list := []byte("127.0.0.1\n")
+	for range 20_000 {
+		list = fmt.Appendf(list, "%d.%d.%d.%d\n", 11+r.IntN(100), r.IntN(256), r.IntN(256), r.IntN(256))
+		list = fmt.Appendf(list, "%d.%d.%d.0/24\n", 200+r.IntN(20), r.IntN(256), r.IntN(256))
+		list = fmt.Appendf(list, "%x.example.net\n", r.Uint32())
+		list = fmt.Appendf(list, "https://%x.example.org/%x.php\n", r.Uint32(), r.Uint32())
+		list = fmt.Appendf(list, "%016x%016x\n", r.Uint64(), r.Uint64())
+	}
+	_, err := w.Write(list)
+	return err
+}
+
+// literals writes 10,000 literals as a threat list has them: addresses, hashes and
 // host names that the logs lack, and ten stretches that they have.
-func indicators(w io.Writer, logs []byte) error {
+func literals(w io.Writer, logs []byte) error {
 	r := rand.New(rand.NewPCG(2, 2))
 	var list []byte
 	for range 3330 {
