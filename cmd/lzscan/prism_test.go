@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
 	"os"
@@ -32,6 +33,24 @@ func (r *cloudRig) shardsOf(corpus string) []shard.Shard {
 	return m.Shards
 }
 
+// stored describes the files of a corpus without their names, which are random. A
+// shard of genomes holds the name of its reference, so its digest is left out.
+func (r *cloudRig) stored(corpus string) (files []string) {
+	root, err := shard.OpenRoot(r.Context(), cloudtest.Root+"/"+corpus)
+	r.must(err)
+	for _, reference := range root.References {
+		files = append(files, fmt.Sprintf("reference %x", reference.Digest))
+	}
+	for _, s := range root.Shards {
+		if s.Reference == "" {
+			files = append(files, fmt.Sprintf("shard %x", s.Digest))
+		} else {
+			files = append(files, fmt.Sprintf("shard of %d symbols", s.TextLen))
+		}
+	}
+	return files
+}
+
 func TestPrismGivesTheSameBytes(t *testing.T) {
 	r := newPrismRig(t)
 	r.putData(cloudtest.Root)
@@ -39,8 +58,9 @@ func TestPrismGivesTheSameBytes(t *testing.T) {
 	for corpus, pack := range map[string]string{"genomes": "seq --shard-size 5000", "logs": "log --shard-size 4000 --terms", "lzw": "log --shard-size 9000 --codec lzw"} {
 		r.output("pack $GS/" + pack + " -o $GS/direct-" + corpus)
 		r.output("pack $GS/" + pack + " -o $GS/" + corpus + remote)
-		if !slices.EqualFunc(r.shardsOf(corpus), r.shardsOf("direct-"+corpus), func(a, b shard.Shard) bool { return a.Digest == b.Digest }) {
-			t.Errorf("the shards of %s differ", corpus)
+		got, want := r.stored(corpus), r.stored("direct-"+corpus)
+		if !slices.Equal(got, want) {
+			t.Errorf("%s is stored as %q, and by the direct runner as %q", corpus, got, want)
 		}
 	}
 	for _, line := range []string{
