@@ -35,6 +35,7 @@ Inputs may be compressed or in archives. A corpus holds sequences or text, not b
 	c.RunE = func(c *cobra.Command, args []string) error {
 		job.Inputs = args
 		mem.KeepWithinLimit()
+		mem.CollectEarly()
 		s, err := job.Run(c.Context(), *env)
 		if err == nil && !*quiet && screen.errIsTerm {
 			screen.endProgress()
@@ -61,6 +62,7 @@ different days is compressed together. With --codec or --terms, convert all shar
 	c.RunE = func(c *cobra.Command, args []string) error {
 		job.Corpus = args[0]
 		mem.KeepWithinLimit()
+		mem.CollectEarly()
 		s, err := job.Run(c.Context(), *env)
 		if err == nil && !*quiet && screen.errIsTerm {
 			screen.endProgress()

@@ -2,6 +2,7 @@ package mem
 
 import (
 	"math"
+	"os"
 	"runtime/debug"
 	"sync"
 
@@ -36,3 +37,12 @@ func Fit(eachBytes int64) int {
 // else let it grow to twice what is in use. That holds for the whole process, so
 // only a command calls it.
 func KeepWithinLimit() { debug.SetMemoryLimit(Limit()) }
+
+// CollectEarly has the collector run when the heap has grown by a fifth, unless
+// GOGC says otherwise. That costs little where the heap is mostly large buffers
+// without pointers, as a packer's is. It too is only for a command to call.
+func CollectEarly() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
+}
