@@ -121,7 +121,7 @@ func TestFiltersAreReadWithoutTheirBlocks(t *testing.T) {
 	text := []byte(strings.Join(randomLog(rand.New(rand.NewPCG(1, 1)), 1000), ""))
 	s := store(t, Tuning{BlockLen: 500, MinCopy: 100}, text, nil)
 	var filters []qgram.Filter
-	err := s.Filter(slices.Repeat([]bool{true}, len(s.Blocks)), func(f qgram.Filter) bool {
+	err := s.Filter(slices.Repeat([]bool{true}, len(s.Blocks)), func(_ int, f qgram.Filter) bool {
 		filters = append(filters, slices.Clone(f))
 		return true
 	})

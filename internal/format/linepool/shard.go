@@ -98,7 +98,8 @@ func (s *Shard) Decoded() int64 { return s.decoded.Load() }
 
 // Filter clears passed[block] for each block whose filter fails the test. It
 // reads only filters that are worth it for the blocks that have passed so far.
-func (s *Shard) Filter(passed []bool, test func(qgram.Filter) bool) error {
+// A filter is valid only during its test.
+func (s *Shard) Filter(passed []bool, test func(block int, f qgram.Filter) bool) error {
 	if s.file.Blocks(tagFilters) == 0 {
 		return nil
 	}
@@ -122,7 +123,7 @@ func (s *Shard) Filter(passed []bool, test func(qgram.Filter) bool) error {
 			if err != nil {
 				return s.file.Corrupt("text block %d: %v", first+i, err)
 			}
-			group[i] = group[i] && test(f)
+			group[i] = group[i] && test(first+i, f)
 		}
 	}
 	return nil

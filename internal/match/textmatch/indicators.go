@@ -65,8 +65,9 @@ func (c *clues) useIndicators(e *indicatorEngine) {
 		c.strings = append(c.strings, []byte(s))
 	}
 	c.fold = true
+	c.shapes = e.set.ByShape
 	c.finder = &Matcher{engine: &indicatorEngine{set: e.set, loose: true}}
-	if e.set.ByShape || !c.compileAutomata() {
+	if c.shapes || !c.compileAutomata() {
 		c.compileOutlines()
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -34,7 +35,7 @@ func TestIndicatorsAreSiftedAsEachLineIsScanned(t *testing.T) {
 			t.Fatal(err)
 		}
 		b := templated(t, text)
-		found, err := m.NewScanner().Sift(b)
+		found, err := m.NewScanner().Sift(b, new(qgram.Builder).BuildWithoutDigits(nil, text))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -3,6 +3,7 @@ package textmatch
 import (
 	"slices"
 
+	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/crossing"
 	"github.com/lzscan/lzscan/internal/storage/logblock"
 )
@@ -91,9 +92,10 @@ func zeroed[T any](s []T, n int) []T {
 	return s
 }
 
-// Sift finds the matching lines of b. It returns nil if it would have to render
-// most of them, so that the caller had better render and search the whole text.
-func (s *Scanner) Sift(b *logblock.Block) (*Sifting, error) {
+// Sift finds the matching lines of b, whose filter may be nil. It returns nil if it
+// would have to render most of them, so that the caller had better render and
+// search the whole text.
+func (s *Scanner) Sift(b *logblock.Block, filter qgram.Filter) (*Sifting, error) {
 	if s.sifter == nil {
 		s.sifter = s.newSifter()
 	}
@@ -106,7 +108,7 @@ func (s *Scanner) Sift(b *logblock.Block) (*Sifting, error) {
 		return f.withoutClues(), nil
 	}
 	f.searchFixed()
-	f.survey()
+	f.survey(filter)
 	inDoubt := 0
 	for i, t := range b.Templates {
 		if f.always[i] {
@@ -184,7 +186,7 @@ func (f *sifter) searchFixed() {
 
 // survey works out, for the templates that are still open, which slots and
 // columns have to be searched.
-func (f *sifter) survey() {
+func (f *sifter) survey(filter qgram.Filter) {
 	b := f.block
 	f.open = zeroed(f.open, len(b.Templates))
 	for i := range b.Templates {
@@ -194,7 +196,8 @@ func (f *sifter) survey() {
 	}
 	f.findings.Inside = zeroed(f.findings.Inside, len(b.Columns))
 	f.findings.Crossed = zeroed(f.findings.Crossed, len(b.Slots))
-	for _, a := range f.automata {
+	automata, inOutline := f.automataFor(filter)
+	for _, a := range automata {
 		a.Survey(&f.findings, b, f.open)
 	}
 	// Surroundings are enough only for a match of bounded length.
@@ -202,7 +205,7 @@ func (f *sifter) survey() {
 	for i := range b.Templates {
 		t := &b.Templates[i]
 		crossed := f.findings.Crossed[t.FirstSlot:t.EndSlot]
-		if f.open[i] && (f.outlines != nil && f.outlineMatches(t) || needsLines && slices.Contains(crossed, true)) {
+		if f.open[i] && (inOutline && f.outlineMatches(t) || needsLines && slices.Contains(crossed, true)) {
 			f.open[i] = false
 			f.doubted[i] = true
 			clear(crossed)

@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/lzscan/lzscan/codecs/template"
+	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/internal/storage/logblock"
 	"github.com/lzscan/lzscan/internal/storage/logblock/logtest"
 	"github.com/lzscan/lzscan/query"
@@ -54,7 +55,7 @@ func stretchOf(rng *rand.Rand, lines [][]byte, o Options) string {
 }
 
 func TestSiftAgreesWithScanningEachLine(t *testing.T) {
-	var fromHead, fromColumns, inOutline int
+	var fromHead, fromColumns, inOutline, filtered int
 	addresses := regexp.MustCompile(`10\.0\.1?[1-9]\.[0-2]`)
 	seeds := uint64(500)
 	if testing.Short() {
@@ -75,7 +76,7 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 			for range 1 + rng.IntN(2)*rng.IntN(4) {
 				patterns = append(patterns, query.Pattern{Text: stretchOf(rng, lines, o)})
 			}
-			if !o.Regex && rng.IntN(8) == 0 { // too many for automata
+			if !o.Regex && rng.IntN(4) == 0 { // too many for automata, until a filter rules them out
 				patterns = append(patterns, slices.Repeat([]query.Pattern{{Text: strings.Repeat("zq", 30)}}, maxAutomata+1)...)
 			}
 			if address := addresses.Find(lines[rng.IntN(len(lines))]); address != nil && rng.IntN(3) == 0 {
@@ -86,7 +87,11 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 			if err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
-			found, err := m.NewScanner().Sift(b)
+			var filter qgram.Filter
+			if rng.IntN(2) == 0 {
+				filter = new(qgram.Builder).BuildWithoutDigits(nil, text)
+			}
+			found, err := m.NewScanner().Sift(b, filter)
 			if err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
@@ -109,8 +114,10 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 			switch {
 			case count != want:
 				t.Fatalf("seed %d: %+v, %q: counted %d, want %d", seed, o, patterns, count, want)
-			case m.clues.outlines != nil:
+			case m.clues.outlines != nil && filter == nil:
 				inOutline++
+			case m.clues.outlines != nil:
+				filtered++
 			case want > 0 && found.Rendered == 0:
 				fromHead++
 			case want > 0:
@@ -119,7 +126,7 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 		}
 		b.Close()
 	}
-	if min(fromHead, fromColumns, inOutline) < int(seeds)/2 {
-		t.Errorf("too few cases: %d from heads, %d from columns, %d in outline", fromHead, fromColumns, inOutline)
+	if min(fromHead, fromColumns, inOutline, filtered) < int(seeds)/2 {
+		t.Errorf("too few cases: %d from heads, %d from columns, %d in outline, %d filtered", fromHead, fromColumns, inOutline, filtered)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/lzscan/lzscan/internal/format/linepool"
 	"github.com/lzscan/lzscan/internal/format/termindex"
 	"github.com/lzscan/lzscan/internal/input/timestamp"
+	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/internal/search"
 	"github.com/lzscan/lzscan/query"
 )
@@ -126,6 +127,7 @@ func (s *shardWalk) timesOf(i int) timestamp.Range {
 
 // narrow finds the blocks that have to be scanned, and the copies that need not be.
 func (s *shardWalk) narrow() error {
+	s.verdicts = make([]verdict, len(s.Blocks))
 	needed := slices.Clone(s.wanted)
 	if slices.Contains(needed, true) {
 		absent, err := termindex.Absent(s.seg.Shard.Reader, s.search)
@@ -134,7 +136,7 @@ func (s *shardWalk) narrow() error {
 		}
 		if absent {
 			clear(needed)
-		} else if err := s.Filter(needed, s.matcher.MayMatch); err != nil {
+		} else if err := s.Filter(needed, s.mayMatch); err != nil {
 			return err
 		}
 	}
@@ -142,7 +144,6 @@ func (s *shardWalk) narrow() error {
 		s.passed[block] = needed[block] || !wanted // the filter of an unwanted block was not asked
 	}
 	s.env.Stats.Skipped.Store(!slices.Contains(needed, true))
-	s.verdicts = make([]verdict, len(s.Blocks))
 	s.primaries = map[int]*primary{}
 	for _, p := range s.Phrases {
 		if p.Copy && s.passed[p.Block] && s.primaries[p.Source] == nil {
@@ -150,6 +151,17 @@ func (s *shardWalk) narrow() error {
 		}
 	}
 	return nil
+}
+
+// mayMatch tests the filter of a block, and keeps it if the block will be sifted.
+func (s *shardWalk) mayMatch(block int, f qgram.Filter) bool {
+	if !s.matcher.MayMatch(f) {
+		return false
+	}
+	if s.Blocks[block].Templated {
+		s.verdicts[block].filter = slices.Clone(f)
+	}
+	return true
 }
 
 func (s *shardWalk) tasks() func() (task, bool, error) {

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/lzscan/lzscan/internal/base/wire"
+	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/internal/match/textmatch"
 	"github.com/lzscan/lzscan/internal/storage/logblock"
 )
@@ -18,6 +19,8 @@ import (
 
 // A verdict is what sifting has found in a block, for whoever needs it first.
 type verdict struct {
+	filter qgram.Filter // of the block; nil if it was not read
+
 	mu     sync.Mutex
 	sifted bool
 	// undecided says that the block has to be scanned after all.
@@ -94,7 +97,7 @@ func (p *Passage) sift(byLine bool) (*verdict, error) {
 }
 
 func (v *verdict) take(c *Chunk, b *logblock.Block, byLine bool) error {
-	found, err := c.Scanner.Sift(b)
+	found, err := c.Scanner.Sift(b, v.filter)
 	if err != nil {
 		return err
 	}
@@ -207,7 +210,7 @@ func (p *Passage) Sift(s *textmatch.Scanner) (matched []bool, err error) {
 		if piece.BlockLine+piece.Lines > b.Lines {
 			return wire.Corrupt("piece %d has more lines than its block", p.off)
 		}
-		found, err := s.Sift(b)
+		found, err := s.Sift(b, p.verdict.filter)
 		if found == nil || err != nil {
 			return err
 		}
