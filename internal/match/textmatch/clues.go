@@ -6,7 +6,6 @@ import (
 	"sync"
 	"unicode/utf8"
 
-	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/chars"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/crossing"
 	"github.com/lzscan/lzscan/internal/match/textmatch/internal/literal"
@@ -31,8 +30,6 @@ type clues struct {
 	automata    []*crossing.Automaton
 	outlines    *literal.Set
 	shortestRun int // of the strings that are all hexadecimal digits
-	// shapes says that some strings only have the outline of what a match holds.
-	shapes bool
 }
 
 // templateClues returns the clues, which it works out when first asked.
@@ -112,51 +109,20 @@ func (c *clues) compileAutomata() bool {
 			shortened[i] = s[:chars.Forward(s, 0, crossing.MaxLen)]
 			own = false
 		}
-		var fits bool
-		c.automata, fits = c.withString(c.automata, shortened[i])
-		if !fits {
+		if n := len(c.automata); n > 0 && c.automata[n-1].Add(shortened[i]) {
+			continue
+		}
+		if len(c.automata) == maxAutomata {
+			c.automata = nil
 			return false
 		}
+		a := crossing.New(c.k, c.fold)
+		a.Add(shortened[i])
+		c.automata = append(c.automata, a)
 	}
 	c.strings = shortened
 	c.own = own
 	return true
-}
-
-// withString returns automata that hold s too, or nil if there is no room for it.
-func (c *clues) withString(automata []*crossing.Automaton, s []byte) (_ []*crossing.Automaton, fits bool) {
-	if n := len(automata); n > 0 && automata[n-1].Add(s) {
-		return automata, true
-	}
-	a := crossing.New(c.k, c.fold)
-	if len(automata) == maxAutomata || !a.Add(s) {
-		return nil, false
-	}
-	return append(automata, a), true
-}
-
-// automataFor returns automata for the strings that a block's filter lets pass, or
-// says that they are too many, and have to be judged in outline. Of a long list,
-// few mostly pass, and automata leave far fewer lines in doubt than outlines do.
-func (c *clues) automataFor(filter qgram.Filter) (automata []*crossing.Automaton, inOutline bool) {
-	if c.outlines == nil {
-		return c.automata, false
-	}
-	if c.shapes {
-		return nil, true
-	}
-	test := gramTest{filter: filter}
-	for _, s := range c.strings {
-		if !test.mayHold(s, c.fold, c.k) {
-			continue
-		}
-		var fits bool
-		automata, fits = c.withString(automata, s)
-		if !fits {
-			return nil, true
-		}
-	}
-	return automata, false
 }
 
 func (c *clues) compileOutlines() {

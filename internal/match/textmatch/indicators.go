@@ -65,9 +65,8 @@ func (c *clues) useIndicators(e *indicatorEngine) {
 		c.strings = append(c.strings, []byte(s))
 	}
 	c.fold = true
-	c.shapes = e.set.ByShape
 	c.finder = &Matcher{engine: &indicatorEngine{set: e.set, loose: true}}
-	if c.shapes || !c.compileAutomata() {
+	if e.set.ByShape || !c.compileAutomata() {
 		c.compileOutlines()
 	}
 }

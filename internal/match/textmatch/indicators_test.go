@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/lzscan/lzscan/internal/match/qgram"
 	"github.com/lzscan/lzscan/query"
 )
 
@@ -35,7 +34,7 @@ func TestIndicatorsAreSiftedAsEachLineIsScanned(t *testing.T) {
 			t.Fatal(err)
 		}
 		b := templated(t, text)
-		found, err := m.NewScanner().Sift(b, new(qgram.Builder).BuildWithoutDigits(nil, text))
+		found, err := m.NewScanner().Sift(b, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

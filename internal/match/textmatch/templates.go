@@ -73,16 +73,43 @@ type sifter struct {
 	places   [2][]uint64 // of the values that match, and of those in doubt
 }
 
-func (s *Scanner) newSifter() *sifter {
-	c := s.matcher.templateClues()
-	f := &sifter{clues: c, scanner: s, finds: s, evident: c.own && s.edges.Free()}
-	if e, ok := s.matcher.engine.(*regexEngine); ok {
-		f.anywhere = !e.union.Asserts()
+// use makes f sift for the patterns of s. It keeps its buffers.
+func (f *sifter) use(s *Scanner) {
+	if f.scanner == s {
+		return
 	}
-	if c.finder != nil {
-		f.finds = c.finder.NewScanner()
+	f.scanner = s
+	f.clues = s.matcher.templateClues()
+	f.evident = f.own && s.edges.Free()
+	e, isRegex := s.matcher.engine.(*regexEngine)
+	f.anywhere = isRegex && !e.union.Asserts()
+	f.finds = s
+	if f.finder != nil {
+		f.finds = f.finder.NewScanner()
 	}
-	return f
+}
+
+// narrowed returns a Scanner for those of a long list of literals that a block's
+// filter lets pass, if they are few, and otherwise s. A few literals leave fewer
+// lines in doubt than the outlines of many do, and are faster to look for.
+func (s *Scanner) narrowed(filter qgram.Filter) *Scanner {
+	e, isExact := s.matcher.engine.(*exactEngine)
+	if !isExact || len(e.empty) > 0 || e.set.Len() <= maxAutomata {
+		return s
+	}
+	var passed []term
+	test := gramTest{filter: filter}
+	for id := range e.set.Len() {
+		if !test.mayHold(e.set.Literal(id), e.fold, 0) {
+			continue
+		}
+		if len(passed) == maxAutomata {
+			return s
+		}
+		passed = append(passed, term{text: string(e.set.Literal(id))})
+	}
+	few := &Matcher{options: s.matcher.options, engine: newExactEngine(passed, s.matcher.options)}
+	return few.NewScanner()
 }
 
 // zeroed returns s with n zero items.
@@ -97,9 +124,10 @@ func zeroed[T any](s []T, n int) []T {
 // search the whole text.
 func (s *Scanner) Sift(b *logblock.Block, filter qgram.Filter) (*Sifting, error) {
 	if s.sifter == nil {
-		s.sifter = s.newSifter()
+		s.sifter = new(sifter)
 	}
 	f := s.sifter
+	f.use(s.narrowed(filter))
 	f.block = b
 	f.Sifting = Sifting{always: zeroed(f.always, len(b.Templates)), matched: f.matched[:0]}
 	f.doubted = zeroed(f.doubted, len(b.Templates))
@@ -108,7 +136,7 @@ func (s *Scanner) Sift(b *logblock.Block, filter qgram.Filter) (*Sifting, error)
 		return f.withoutClues(), nil
 	}
 	f.searchFixed()
-	f.survey(filter)
+	f.survey()
 	inDoubt := 0
 	for i, t := range b.Templates {
 		if f.always[i] {
@@ -186,7 +214,7 @@ func (f *sifter) searchFixed() {
 
 // survey works out, for the templates that are still open, which slots and
 // columns have to be searched.
-func (f *sifter) survey(filter qgram.Filter) {
+func (f *sifter) survey() {
 	b := f.block
 	f.open = zeroed(f.open, len(b.Templates))
 	for i := range b.Templates {
@@ -196,8 +224,7 @@ func (f *sifter) survey(filter qgram.Filter) {
 	}
 	f.findings.Inside = zeroed(f.findings.Inside, len(b.Columns))
 	f.findings.Crossed = zeroed(f.findings.Crossed, len(b.Slots))
-	automata, inOutline := f.automataFor(filter)
-	for _, a := range automata {
+	for _, a := range f.automata {
 		a.Survey(&f.findings, b, f.open)
 	}
 	// Surroundings are enough only for a match of bounded length.
@@ -205,7 +232,7 @@ func (f *sifter) survey(filter qgram.Filter) {
 	for i := range b.Templates {
 		t := &b.Templates[i]
 		crossed := f.findings.Crossed[t.FirstSlot:t.EndSlot]
-		if f.open[i] && (inOutline && f.outlineMatches(t) || needsLines && slices.Contains(crossed, true)) {
+		if f.open[i] && (f.outlines != nil && f.outlineMatches(t) || needsLines && slices.Contains(crossed, true)) {
 			f.open[i] = false
 			f.doubted[i] = true
 			clear(crossed)

@@ -55,7 +55,7 @@ func stretchOf(rng *rand.Rand, lines [][]byte, o Options) string {
 }
 
 func TestSiftAgreesWithScanningEachLine(t *testing.T) {
-	var fromHead, fromColumns, inOutline, filtered int
+	var fromHead, fromColumns, inOutline, narrowed int
 	addresses := regexp.MustCompile(`10\.0\.1?[1-9]\.[0-2]`)
 	seeds := uint64(500)
 	if testing.Short() {
@@ -66,6 +66,7 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 		text := logtest.Log(rng, 1+rng.IntN(200))
 		lines := slices.Collect(bytes.Lines(text))
 		b := templated(t, text)
+		blockFilter := new(qgram.Builder).BuildWithoutDigits(nil, text)
 		for range 20 {
 			o := Options{Fold: rng.IntN(4) == 0, Word: rng.IntN(4) == 0, Line: rng.IntN(10) == 0, Regex: rng.IntN(5) == 0}
 			if !o.Regex && rng.IntN(3) == 0 {
@@ -87,11 +88,16 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 			if err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
-			var filter qgram.Filter
+			// What a scanner has sifted before must not matter.
+			filter, earlier := qgram.Filter(nil), blockFilter
 			if rng.IntN(2) == 0 {
-				filter = new(qgram.Builder).BuildWithoutDigits(nil, text)
+				filter, earlier = earlier, filter
 			}
-			found, err := m.NewScanner().Sift(b, filter)
+			sifting := m.NewScanner()
+			if _, err := sifting.Sift(b, earlier); err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+			found, err := sifting.Sift(b, filter)
 			if err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
@@ -114,10 +120,10 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 			switch {
 			case count != want:
 				t.Fatalf("seed %d: %+v, %q: counted %d, want %d", seed, o, patterns, count, want)
-			case m.clues.outlines != nil && filter == nil:
-				inOutline++
+			case sifting.sifter.scanner != sifting:
+				narrowed++
 			case m.clues.outlines != nil:
-				filtered++
+				inOutline++
 			case want > 0 && found.Rendered == 0:
 				fromHead++
 			case want > 0:
@@ -126,7 +132,7 @@ func TestSiftAgreesWithScanningEachLine(t *testing.T) {
 		}
 		b.Close()
 	}
-	if min(fromHead, fromColumns, inOutline, filtered) < int(seeds)/2 {
-		t.Errorf("too few cases: %d from heads, %d from columns, %d in outline, %d filtered", fromHead, fromColumns, inOutline, filtered)
+	if min(fromHead, fromColumns, inOutline, narrowed) < int(seeds)/2 {
+		t.Errorf("too few cases: %d from heads, %d from columns, %d in outline, %d narrowed", fromHead, fromColumns, inOutline, narrowed)
 	}
 }
