@@ -17,9 +17,13 @@ import (
 type indicatorEngine struct {
 	terms []term
 	set   *tokens.Set
-	// short are the anchors that a block is likeliest to hold, which spares testing the others.
-	short []string
 	loose bool // it finds clues, not matches
+
+	// The anchors, by how a block's filter is asked for them. A block is likeliest to
+	// hold a short one, which spares testing the others.
+	short    [][]byte
+	long     [][]byte
+	nonASCII [][]byte // the filter folds only the case of ASCII itself
 }
 
 func newIndicatorEngine(terms []term) (engine, error) {
@@ -31,9 +35,16 @@ func newIndicatorEngine(terms []term) (engine, error) {
 		}
 	}
 	e := &indicatorEngine{terms: terms, set: tokens.NewSet(list)}
-	for _, anchor := range e.set.Anchors {
-		if len(anchor) <= 2*qgram.Q {
+	e.long = make([][]byte, 0, len(e.set.Anchors))
+	for _, text := range e.set.Anchors {
+		anchor := []byte(text)
+		switch {
+		case !chars.IsASCII(anchor):
+			e.nonASCII = append(e.nonASCII, anchor)
+		case len(anchor) <= 2*qgram.Q:
 			e.short = append(e.short, anchor)
+		default:
+			e.long = append(e.long, anchor)
 		}
 	}
 	return e, nil
@@ -46,12 +57,10 @@ func (e *indicatorEngine) pieces() ([][]byte, error) {
 }
 
 func (e *indicatorEngine) mayMatch(t *gramTest) bool {
-	var bytes []byte
-	mayHold := func(anchor string) bool {
-		bytes = append(bytes[:0], anchor...)
-		return t.mayHold(bytes, !chars.IsASCII(bytes), 0) // the filter itself folds ASCII
-	}
-	return slices.ContainsFunc(e.short, mayHold) || slices.ContainsFunc(e.set.Anchors, mayHold)
+	inAnyCase := func(anchor []byte) bool { return t.mayHold(anchor, true, 0) }
+	return slices.ContainsFunc(e.short, t.filter.HasAll) ||
+		slices.ContainsFunc(e.long, t.filter.HasAll) ||
+		slices.ContainsFunc(e.nonASCII, inAnyCase)
 }
 
 // useIndicators takes the anchors for clues. Where addresses are found by their

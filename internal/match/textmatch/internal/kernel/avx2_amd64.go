@@ -10,6 +10,8 @@ func probesAVX2(tests *uint64, offsets *[4]int, text *byte, from int, last int) 
 //go:noescape
 func bucketsAVX2(nibbles *[6][2][16]byte, text *byte, from int, last int) int
 
+func shapesAVX2(text *byte, from int, last int) (at int, starts uint64)
+
 func bloom1AVX2(words *uint32, ignored uint64, shift uint64, text *byte, from int, last int) int
 
 func bloom2AVX2(words *uint32, ignored uint64, shift uint64, text *byte, from int, last int) int

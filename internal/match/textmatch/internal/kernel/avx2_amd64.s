@@ -219,6 +219,101 @@ done:
 DATA lowNibble<>+0(SB)/4, $0x0f0f0f0f
 GLOBL lowNibble<>(SB), RODATA|NOPTR, $4
 
+// func shapesAVX2(text *byte, from int, last int) (at int, starts uint64)
+// Requires: AVX, AVX2
+TEXT ·shapesAVX2(SB), NOSPLIT, $0-40
+	MOVQ         text+0(FP), AX
+	MOVQ         from+8(FP), CX
+	MOVQ         last+16(FP), DX
+	MOVL         $0x0000002e, BX
+	VMOVD        BX, X0
+	VPBROADCASTB X0, Y0
+	MOVL         $0x0000003a, BX
+	VMOVD        BX, X1
+	VPBROADCASTB X1, Y1
+
+window:
+	VPCMPEQB  (AX)(CX*1), Y0, Y2
+	VPCMPEQB  (AX)(CX*1), Y1, Y4
+	VPCMPEQB  32(AX)(CX*1), Y0, Y3
+	VPCMPEQB  32(AX)(CX*1), Y1, Y5
+	VPMOVMSKB Y2, BX
+	VPMOVMSKB Y3, SI
+	SHLQ      $0x20, SI
+	ORQ       SI, BX
+	VPMOVMSKB Y4, SI
+	VPMOVMSKB Y5, DI
+	SHLQ      $0x20, DI
+	ORQ       DI, SI
+	MOVQ      BX, DI
+	SHRQ      $0x02, DI
+	MOVQ      BX, R8
+	SHRQ      $0x03, R8
+	ORQ       R8, DI
+	MOVQ      BX, R8
+	SHRQ      $0x04, R8
+	ORQ       R8, DI
+	ANDQ      BX, DI
+	MOVQ      DI, R8
+	SHRQ      $0x02, R8
+	MOVQ      DI, R9
+	SHRQ      $0x03, R9
+	ORQ       R9, R8
+	SHRQ      $0x04, DI
+	ORQ       DI, R8
+	ANDQ      BX, R8
+	MOVQ      SI, BX
+	SHRQ      $0x01, BX
+	ANDQ      SI, BX
+	ORQ       BX, R8
+	MOVQ      SI, BX
+	SHRQ      $0x02, BX
+	MOVQ      SI, DI
+	SHRQ      $0x03, DI
+	ORQ       DI, BX
+	MOVQ      SI, DI
+	SHRQ      $0x04, DI
+	ORQ       DI, BX
+	MOVQ      SI, DI
+	SHRQ      $0x05, DI
+	ORQ       DI, BX
+	ANDQ      SI, BX
+	MOVQ      BX, DI
+	SHRQ      $0x02, DI
+	MOVQ      BX, R9
+	SHRQ      $0x03, R9
+	ORQ       R9, DI
+	MOVQ      BX, R9
+	SHRQ      $0x04, R9
+	ORQ       R9, DI
+	SHRQ      $0x05, BX
+	ORQ       BX, DI
+	ANDQ      SI, DI
+	MOVQ      DI, BX
+	SHRQ      $0x02, BX
+	MOVQ      DI, R9
+	SHRQ      $0x03, R9
+	ORQ       R9, BX
+	MOVQ      DI, R9
+	SHRQ      $0x04, R9
+	ORQ       R9, BX
+	SHRQ      $0x05, DI
+	ORQ       DI, BX
+	ANDQ      SI, BX
+	ORQ       BX, R8
+	SHLQ      $0x10, R8
+	SHRQ      $0x10, R8
+	JNZ       done
+	ADDQ      $0x30, CX
+	CMPQ      CX, DX
+	JLT       window
+
+done:
+	VZEROUPPER
+	MOVQ CX, at+24(FP)
+	MOVQ R8, starts+32(FP)
+	RET
+
 // func bloom1AVX2(words *uint32, ignored uint64, shift uint64, text *byte, from int, last int) int
 // Requires: AVX, AVX2
 TEXT ·bloom1AVX2(SB), NOSPLIT, $0-56

@@ -42,3 +42,10 @@ func (s *Sieve) skip(text []byte, from, last int) (at int, starts, high uint64) 
 	}
 	return sieve(&s.rows[0].want, len(s.rows), &text[0], from, last, block-s.span)
 }
+
+func skipToShape(text []byte, from, last int) (at int, starts uint64) {
+	if !vectors {
+		return skipToShapePortable(text, from, last)
+	}
+	return shapesAVX2(&text[0], from, last)
+}

@@ -186,3 +186,44 @@ func TestSieve(t *testing.T) {
 		}
 	})
 }
+
+// startsRun reports whether text starts with count marks, each from nearest to
+// farthest bytes after the one before.
+func startsRun(text []byte, mark byte, count, nearest, farthest int) bool {
+	if text[0] != mark {
+		return false
+	}
+	for distance := nearest; count > 1 && distance <= farthest && distance < len(text); distance++ {
+		if startsRun(text[distance:], mark, count-1, nearest, farthest) {
+			return true
+		}
+	}
+	return count == 1
+}
+
+func TestIndexShape(t *testing.T) {
+	rounds(t, 700, func(t *testing.T, m maker) {
+		text, from, to := m.text([]byte("0"))
+		sparseness := 3 + m.IntN(30)
+		for i := range text {
+			text[i] = ".:0"[min(m.IntN(sparseness), 2)]
+		}
+		for ; from <= to; from++ {
+			want := -1
+			for i := from; i < to && want < 0; i++ {
+				rest := text[i:]
+				if startsRun(rest, '.', 3, 2, 4) || startsRun(rest, ':', 2, 1, 1) || startsRun(rest, ':', 4, 2, 5) {
+					want = i
+				}
+			}
+			got := IndexShape(text, from, to)
+			if got != want {
+				t.Fatalf("in %q[%d:%d]: %d, want %d", text, from, to, got, want)
+			}
+			if got < 0 {
+				break
+			}
+			from = got
+		}
+	})
+}

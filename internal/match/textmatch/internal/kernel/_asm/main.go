@@ -16,6 +16,7 @@ const (
 	numProbes = 4
 	keyLen    = 6
 	maxSieveK = 6
+	shapeStep = 48
 
 	bloomHash1, bloomHash2 = 0x9E3779B1, 0x85EBCA6B
 
@@ -27,6 +28,7 @@ func main() {
 	ConstraintExpr("!noasm")
 	probes()
 	buckets()
+	shapes()
 	for _, stride := range []int{1, 2, 4} {
 		bloom(stride)
 	}
