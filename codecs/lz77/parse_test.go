@@ -92,22 +92,6 @@ func TestFullBreakIndexStartsAfresh(t *testing.T) {
 	}
 }
 
-func TestCommonPrefixAndSuffix(t *testing.T) {
-	for _, n := range []int{0, 1, 7, 8, 63, 64, 65, 64 + chunkLen, 70 + 2*chunkLen} {
-		a := make([]byte, n)
-		if commonPrefix(a, a) != n || commonSuffix(a, a) != n {
-			t.Errorf("%d symbols differ from themselves", n)
-		}
-		for at := range n {
-			b := make([]byte, n)
-			b[at] = 1
-			if prefix, suffix := commonPrefix(a, b), commonSuffix(a, b); prefix != at || suffix != n-1-at {
-				t.Fatalf("%d symbols that differ at %d: prefix %d, suffix %d", n, at, prefix, suffix)
-			}
-		}
-	}
-}
-
 func FuzzParse(f *testing.F) {
 	f.Add(family(rand.New(rand.NewPCG(3, 3)), "ACGT", 6, 120, 2), uint8(0))
 	f.Add(bytes.Repeat([]byte("AAAAAAAAAAC"), 9), uint8(1))

@@ -1,6 +1,11 @@
 package lz77
 
-import "sort"
+import (
+	"encoding/binary"
+	"sort"
+
+	"github.com/lzscan/lzscan/internal/base/common"
+)
 
 // The search for the next copy.
 //
@@ -195,7 +200,7 @@ func (p *parser) try(off, distance int) {
 	if t.search == p.searches && int(t.distance) == distance && off < int(t.end) {
 		return
 	}
-	end := off + commonPrefix(p.text[off:], p.text[off-distance:])
+	end := off + common.Prefix(p.text[off:], p.text[off-distance:])
 	if end == off {
 		return
 	}
@@ -220,7 +225,7 @@ func (p *parser) try(off, distance int) {
 // extendBack moves c's start towards floor, and reports whether it got there.
 func (p *parser) extendBack(c *candidate, floor int) bool {
 	lo := max(floor, c.distance)
-	n := commonSuffix(p.text[lo:c.start], p.text[lo-c.distance:c.start-c.distance])
+	n := common.Suffix(p.text[lo:c.start], p.text[lo-c.distance:c.start-c.distance])
 	p.credit -= int64(n)
 	c.start -= n
 	return c.start == floor
@@ -243,3 +248,5 @@ func (p *parser) swallow(c *candidate) {
 		}
 	}
 }
+
+func word(b []byte, off int) uint64 { return binary.LittleEndian.Uint64(b[off:]) }

@@ -7,6 +7,8 @@ import (
 	"sort"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/lzscan/lzscan/internal/base/common"
 )
 
 // The parse is greedy. At the start of each line it hashes the next keyLen
@@ -203,7 +205,7 @@ func (p *parser) extend(src, dst, end int) Phrase {
 			return Phrase{} // the literals became part of a copy after they were noted
 		}
 	}
-	n := commonPrefix(p.text[src:source.End()], p.text[dst:end])
+	n := common.Prefix(p.text[src:source.End()], p.text[dst:end])
 	n = bytes.LastIndexByte(p.text[dst:dst+n], '\n') + 1
 	if n == 0 {
 		return Phrase{}
@@ -220,18 +222,6 @@ func (p *parser) extend(src, dst, end int) Phrase {
 }
 
 func (p *parser) startsLine(off int) bool { return off == 0 || p.text[off-1] == '\n' }
-
-func commonPrefix(a, b []byte) int {
-	const stride = 64
-	n, limit := 0, min(len(a), len(b))
-	for n+stride <= limit && bytes.Equal(a[n:n+stride], b[n:n+stride]) {
-		n += stride
-	}
-	for n < limit && a[n] == b[n] {
-		n++
-	}
-	return n
-}
 
 // admit decides whether a reader can afford the block that c copies from.
 func (p *parser) admit(c Phrase) bool {

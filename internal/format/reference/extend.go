@@ -1,5 +1,7 @@
 package reference
 
+import "github.com/lzscan/lzscan/internal/base/common"
+
 // How the parser extends a candidate, and ranks it among the others.
 
 const (
@@ -149,14 +151,14 @@ func (p *parser) prefixAt(s strands, pos int64) (n int) {
 			return n
 		}
 	}
-	return n + commonPrefix(s.straight[n:], p.chunk.straight[pos+int64(n)-base:])
+	return n + common.Prefix(s.straight[n:], p.chunk.straight[pos+int64(n)-base:])
 }
 
 // suffixAt is that of the rope, for the rope and then the chunk.
 func (p *parser) suffixAt(s strands, end int64) (n int) {
 	base := p.rope.len
 	if end > base {
-		n = commonSuffix(s.straight, p.chunk.straight[:end-base])
+		n = common.Suffix(s.straight, p.chunk.straight[:end-base])
 		if end-int64(n) > base {
 			return n
 		}
