@@ -225,12 +225,12 @@ TEXT ·shapesAVX2(SB), NOSPLIT, $0-40
 	MOVQ         text+0(FP), AX
 	MOVQ         from+8(FP), CX
 	MOVQ         last+16(FP), DX
-	MOVL         $0x0000002e, BX
+	MOVL         $0x2e2e2e2e, BX
 	VMOVD        BX, X0
-	VPBROADCASTB X0, Y0
-	MOVL         $0x0000003a, BX
+	VPBROADCASTD X0, Y0
+	MOVL         $0x3a3a3a3a, BX
 	VMOVD        BX, X1
-	VPBROADCASTB X1, Y1
+	VPBROADCASTD X1, Y1
 
 window:
 	VPCMPEQB  (AX)(CX*1), Y0, Y2

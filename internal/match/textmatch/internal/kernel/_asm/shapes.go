@@ -10,7 +10,8 @@ import (
 func shapes() {
 	TEXT("shapesAVX2", NOSPLIT, "func(text *byte, from, last int) (at int, starts uint64)")
 	text, from, last := param("text"), param("from"), param("last")
-	dot, colon := repeated('.'), repeated(':')
+	const eachByte = 0x01010101
+	dot, colon := constant('.'*eachByte), constant(':'*eachByte)
 
 	Label("window")
 	isDot, isColon := newPair(), newPair()
@@ -35,15 +36,6 @@ func shapes() {
 	Store(from, Return("at"))
 	Store(starts, Return("starts"))
 	RET()
-}
-
-// repeated returns a vector with b in each byte.
-func repeated(b byte) reg.VecVirtual {
-	scalar, v := GP32(), YMM()
-	MOVL(U32(b), scalar)
-	VMOVD(scalar, v.AsX())
-	VPBROADCASTB(v.AsX(), v)
-	return v
 }
 
 // runs returns the marks that start a run of count marks, each from nearest to
