@@ -202,8 +202,8 @@ func (d dialect) indexClear(data []byte, n, widthBits int) int {
 	}
 	for off := i / groupCodes * widthBits; i < n; i, off = i+groupCodes, off+widthBits {
 		lo, hi := loadGroup(data[off:], w)
-		lo = lo ^ clears
-		hi = hi ^ clears
+		lo ^= clears
+		hi ^= clears
 		if ((lo-ones)&^lo|(hi-ones)&^hi)&tops == 0 {
 			continue
 		}

@@ -40,7 +40,7 @@ func fibEncode(n int) bitcode.Codeword {
 		count, fewer = fewer, count-fewer
 		code <<= 1
 		if n >= count {
-			code = code | 1
+			code |= 1
 			n -= count
 		}
 	}

@@ -82,8 +82,8 @@ func fibNotAbove(x uint64, limit bitcode.Codeword) uint64 {
 	for ; tailLen > 0; tailLen, limit.Bits = tailLen-1, limit.Bits>>1 {
 		zero, one := zeros<<(tailLen&63), -uint64(limit.Bits&1)
 		notAbove = zero&one | notAbove&(zero|one)
-		shorter = shorter | ends
-		ends = ends << 1
+		shorter |= ends
+		ends <<= 1
 	}
 	return shorter | ends&notAbove
 }

@@ -147,11 +147,11 @@ func fewSpellings(literal []byte) (best []byte) {
 	}
 	for start, end, spellings := 0, 0, 1; end < len(literal); {
 		n, size := cases(literal[end:])
-		spellings = spellings * n
+		spellings *= n
 		end += size
 		for spellings > maxSpellings {
 			n, size = cases(literal[start:])
-			spellings = spellings / n
+			spellings /= n
 			start += size
 		}
 		if end-start > len(best) {
